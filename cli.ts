@@ -1,0 +1,22 @@
+#!/usr/bin/env -S deno run -A
+/**
+ * {@linkcode runCli} for applications. Run as a program, this module runs, serves,
+ * calls and describes command trees:
+ *
+ * ```sh
+ * deno run -A cli.ts --help
+ * ```
+ *
+ * @module
+ */
+import { denoIo, exit, processArgs } from "./lib/cli/deno_io.ts";
+
+export { type CliOptions, runCli } from "./lib/cli/run_cli.ts";
+export type { CliSettings } from "./lib/cli/run_line.ts";
+
+// No top-level await: an application that the program loads may import this module.
+if (import.meta.main) {
+  import("./lib/cli/program/program.ts")
+    .then(({ runProgram }) => runProgram(processArgs(), denoIo()))
+    .then(exit);
+}

@@ -1,0 +1,44 @@
+import { utf8 } from "../stream/bytes.ts";
+import type { Channel } from "../stream/channel.ts";
+import { canceled, CommandError, misuse } from "../stream/error.ts";
+import { type BatchSource, type End, endOf } from "../stream/events.ts";
+import { BatchResponse, type CommandResponse } from "../stream/response.ts";
+
+/**
+ * Runs a display hook between a call and the screen. What the call says beside its
+ * values goes straight through, and so does its outcome, whatever the hook does.
+ */
+export async function display(
+  hook: (response: CommandResponse) => unknown,
+  { from, to }: { from: Channel; to: Channel },
+): Promise<void> {
+  to.check = (value) => {
+    if (value instanceof Uint8Array) return value;
+    if (typeof value === "string") return utf8(`${value}\n`);
+    throw misuse("a display hook can emit only lines and bytes");
+  };
+  to.onEnd(() => from.stop(to.stopper.reason ?? canceled()));
+  let end: End | undefined;
+  const tap: BatchSource = {
+    stop: (reason) => from.stop(reason),
+    async read() {
+      const batch = await from.read();
+      end = endOf(batch);
+      const aside = ({ type }: { type: string }): boolean =>
+        ["error", "note", "progress"].includes(type);
+      for (const event of batch.filter(aside)) to.post(event);
+      to.send();
+      const kept = batch.filter((event) => !aside(event));
+      return end ? [...kept.slice(0, -1), { type: "end", error: end.error }] : kept;
+    },
+  };
+  let failure: CommandError | undefined;
+  try {
+    await hook(new BatchResponse(tap));
+  } catch (thrown) {
+    from.stop(failure = CommandError.from(thrown));
+  }
+  while (!end) await tap.read();
+  if (end.exitCode !== undefined && to.open) to.setExitCode(end.exitCode);
+  if (failure ?? end.error) throw failure ?? end.error;
+}

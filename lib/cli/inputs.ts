@@ -1,0 +1,43 @@
+import type { CommandRequest } from "../command/request.ts";
+import type { RouteNode } from "../command/route.ts";
+import type { Limits } from "../stream/limits.ts";
+import type { ParsedLine } from "./parse.ts";
+import type { Screen } from "./screen.ts";
+import { stdinLines } from "./stdin.ts";
+
+/** What it takes to read a line's inputs. */
+export interface InputScope {
+  line: ParsedLine;
+  screen: Screen;
+  limits: Limits;
+}
+
+/** The arguments, options and upload that a line gives its command. */
+export async function readInputs(
+  route: RouteNode,
+  scope: InputScope,
+): Promise<Pick<CommandRequest, "args" | "options" | "upload">> {
+  const { line: { words, options }, screen: { io } } = scope;
+  for (const [name, { env }] of route.optionList) {
+    const text = env && !options[name] ? io.env(env) : undefined;
+    if (text) options[name] = [text];
+  }
+  if (!route.uploadArg) return { args: words, options };
+
+  const [, argument] = route.uploadArg;
+  const at = route.args.indexOf(route.uploadArg);
+  const given = words.slice(at, argument.variadic ? undefined : at + 1);
+  const fromStdin = Boolean(argument.stdin) && words.length === at;
+  if (argument.type === "string") {
+    // An optional argument does not make anyone wait at a terminal.
+    const reads = fromStdin && !(argument.optional && io.stdin.isTerminal());
+    return { args: words, options, upload: reads ? stdinLines(scope) : undefined };
+  }
+  const { openFiles } = await import("./file_inputs.ts");
+  const paths = fromStdin && !argument.optional ? ["-"] : given;
+  return {
+    args: words.slice(0, at).concat(words.slice(at + given.length)),
+    options,
+    upload: await openFiles(paths, { ...scope, arg: route.uploadArg }),
+  };
+}

@@ -1,0 +1,119 @@
+import { arg } from "../../command/argument.ts";
+import { type Command, command } from "../../command/command.ts";
+import { option } from "../../command/option.ts";
+import { parseOption } from "../../command/option_values.ts";
+import { typed } from "../../command/output.ts";
+import type { Grant } from "../../http/auth.ts";
+import { clientError, quote } from "../../stream/error.ts";
+import { DEFAULT_LIMITS, type Limits } from "../../stream/limits.ts";
+import { loadApp } from "./load.ts";
+
+/** `cmdstream serve`. Each flag stands for the setting of the same name. */
+export const serveCommand: Command = command({
+  summary: "Serve a module's tree over HTTP and WebSocket, and print the URL",
+  description: "SIGTERM or Ctrl-C stops accepting calls, waits out the grace period, and then " +
+    "ends the remaining calls with an error.",
+  examples: [{ command: "serve app.ts --listen 127.0.0.1:5001" }],
+  localOnly: true,
+  graceful: true,
+  args: { module: arg.string({ description: "A module whose default export is a tree" }) },
+  options: {
+    listen: option.string({
+      default: "127.0.0.1:5001",
+      placeholder: "address",
+      description: "host:port, unix:/path or /ip4/…/tcp/…. Port 0 takes any free one",
+    }),
+    prefix: option.string({
+      placeholder: "path",
+      description: "Serve under this path, not /api/v0",
+    }),
+    auth: option.list({
+      secret: true,
+      env: "CMDSTREAM_AUTH",
+      placeholder: "credential",
+      description:
+        "Accept bearer:<token> or basic:<user>:<password>. Put <scope>,<scope>= before it to limit it to some commands",
+    }),
+    "allow-unauthenticated": option.boolean({
+      description: "Listen beyond loopback with no --auth",
+    }),
+    "allowed-origins": option.list({
+      delimiter: ",",
+      placeholder: "origin",
+      description: "Let pages of these origins call",
+    }),
+    "allowed-hosts": option.list({
+      delimiter: ",",
+      placeholder: "name",
+      description: "Answer to these host names too",
+    }),
+    "allow-get": option.boolean({ description: "Accept GET and HEAD beside POST" }),
+    "allow-browser-without-origin": option.boolean({
+      description: "Accept a browser that sends no Origin or Referer",
+    }),
+    "ignore-unknown-options": option.boolean({
+      description: "Let unknown options pass, as go-ipfs-cmds does",
+    }),
+    "mask-errors": option.boolean({
+      description: "Hide the messages of unexpected errors from callers",
+    }),
+    manifest: option.boolean({ default: true, description: "Serve a description of the tree" }),
+    grace: option.duration({
+      default: "5s",
+      description: "How long running calls get at shutdown",
+    }),
+    heartbeat: option.duration({
+      default: "15s",
+      description: "How often a quiet stream shows life",
+    }),
+    limit: option.list({
+      placeholder: "name=number",
+      description: `Change a limit: ${Object.keys(DEFAULT_LIMITS).join(", ")}`,
+    }),
+  },
+  output: typed<string>(),
+  async run({ args, options, signal }, out): Promise<void> {
+    const { tree, env } = await loadApp(args.module);
+    const { serveTree } = await import("../../socket/listen.ts");
+    const server = serveTree(tree, {
+      env,
+      signal,
+      surviveUncaught: true,
+      listen: options.listen,
+      prefix: options.prefix,
+      auth: options.auth && await Promise.all(options.auth.map(grantOf)),
+      allowUnauthenticated: options["allow-unauthenticated"],
+      allowedOrigins: options["allowed-origins"],
+      allowedHosts: options["allowed-hosts"],
+      allowGet: options["allow-get"],
+      allowBrowserWithoutOrigin: options["allow-browser-without-origin"],
+      ignoreUnknownOptions: options["ignore-unknown-options"],
+      maskErrors: options["mask-errors"],
+      manifest: options.manifest,
+      grace: options.grace,
+      heartbeat: options.heartbeat,
+      limits: Object.fromEntries((options.limit ?? []).map(limitOf)),
+    });
+    await out.emit(server.url);
+    await server.finished;
+  },
+  encoders: { text: (url) => url },
+});
+
+async function grantOf(text: string): Promise<Grant> {
+  const { parseCredential } = await import("../../http/credential.ts");
+  const [, scopes, credential] = /^([^=:]+)=((?:bearer|basic):.*)$/s.exec(text) ?? [];
+  return { ...parseCredential(credential ?? text), scopes: scopes?.split(",") };
+}
+
+function limitOf(text: string): [keyof Limits, unknown] {
+  const [, name = "", value = ""] = /^(\w+)=(.*)$/.exec(text) ?? [];
+  if (!Object.hasOwn(DEFAULT_LIMITS, name)) {
+    throw clientError(
+      `option --limit takes one of ${
+        Object.keys(DEFAULT_LIMITS).join(", ")
+      }, then = and a number, got ${quote(text)}`,
+    );
+  }
+  return [name as keyof Limits, parseOption(option.uint(), { name: "limit", texts: [value] })];
+}

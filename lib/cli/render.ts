@@ -1,0 +1,58 @@
+import { joinEncoded } from "../encoding/encodings.ts";
+import { coalesce } from "../stream/bytes.ts";
+import type { BatchSource, End, Progress } from "../stream/events.ts";
+import type { Outcome } from "../stream/outcome.ts";
+import type { Screen } from "./screen.ts";
+
+/**
+ * Writes a call whose values are encoded already: results to stdout, all else to
+ * stderr. Returns its end, or throws if stdout fails.
+ */
+export async function render(
+  source: BatchSource,
+  { screen, outcome }: { screen: Screen; outcome: Outcome },
+): Promise<End> {
+  const pending: Uint8Array[] = [];
+  let download: Progress | undefined;
+  const flush = async (): Promise<void> => {
+    for (const chunk of coalesce(pending.splice(0))) await screen.result(chunk);
+  };
+  while (true) {
+    for (const event of await source.read()) {
+      switch (event.type) {
+        case "head": {
+          const { bytes, length } = event.head;
+          const shown = bytes && length !== undefined && screen.showsProgress &&
+            !screen.io.stdout.isTerminal();
+          if (shown) download = { done: 0, total: length, unit: "bytes" };
+          break;
+        }
+        case "values":
+          pending.push(joinEncoded(event.values));
+          break;
+        case "bytes":
+          pending.push(event.bytes);
+          if (!download) break;
+          download.done += event.bytes.length;
+          screen.progress(download);
+          break;
+        case "progress":
+          screen.progress(event.progress);
+          break;
+        case "note":
+          await flush();
+          await screen.note(event.text);
+          break;
+        case "error":
+          outcome.add(event.error);
+          await flush();
+          await screen.problem("Error", event.error.message);
+          break;
+        case "end":
+          await flush();
+          return event;
+      }
+    }
+    await flush();
+  }
+}

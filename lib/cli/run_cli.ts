@@ -1,0 +1,34 @@
+import type { Command } from "../command/command.ts";
+import type { EnvSetting } from "../execute/environment.ts";
+import type { Root } from "../execute/local.ts";
+import { denoIo, exit, processArgs } from "./deno_io.ts";
+import { type CliSettings, runLine } from "./run_line.ts";
+
+/** Options for {@linkcode runCli}. */
+export type CliOptions<Tree extends Command> = CliSettings & EnvSetting<Tree> & {
+  /** The command line. `Deno.args` by default. */
+  args?: readonly string[];
+};
+
+/**
+ * Runs a tree as this process's command line, and exits when every byte is
+ * written: with 0 on success, 1 on failure, 2 on wrong usage, 130 on Ctrl-C, 141
+ * if stdout was closed, or the code that the command set.
+ *
+ * @example Usage
+ * ```ts no-eval
+ * import { command } from "@cmdstream/cmdstream";
+ * import { runCli } from "@cmdstream/cmdstream/cli";
+ *
+ * const app = command({ commands: { ping: command({ run: () => "pong" }) } });
+ * await runCli(app, { name: "app", version: "1.0.0" });
+ * ```
+ */
+export async function runCli<Tree extends Command>(
+  tree: Root<Tree>,
+  options: CliOptions<NoInfer<Tree>>,
+): Promise<never> {
+  return exit(
+    await runLine(tree, { ...options, args: options.args ?? processArgs(), io: denoIo() }),
+  );
+}

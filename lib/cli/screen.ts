@@ -1,0 +1,113 @@
+import { utf8 } from "../stream/bytes.ts";
+import { CommandError, ignore, messageOf } from "../stream/error.ts";
+import type { Progress } from "../stream/events.ts";
+import { after } from "../stream/turn.ts";
+import type { Io } from "./io.ts";
+import { painter, printable } from "./printable.ts";
+
+/** A bar appears only for work that takes this long, and is redrawn this often. */
+const REDRAW_MS = 150;
+const ERASE_LINE = "\r\x1b[K";
+
+/** The code of the error that says that nobody reads stdout any more. */
+export const BROKEN_PIPE = "ERR_BROKEN_PIPE";
+
+/** Stdout and stderr, written in order, with a progress bar kept below the rest. */
+export class Screen {
+  readonly io: Io;
+  #queue: Promise<unknown> = Promise.resolve();
+  #terminal: boolean | undefined;
+  #progress: Progress | undefined;
+  #cancelDraw: (() => void) | undefined;
+  #drawn = false;
+  #midLine = false;
+  #closed = false;
+
+  constructor(io: Io) {
+    this.io = io;
+  }
+
+  /** Whether stderr is a terminal. */
+  get showsProgress(): boolean {
+    return this.#terminal ??= this.io.stderr.isTerminal();
+  }
+
+  /** Writes results. */
+  result(bytes: Uint8Array): Promise<void> {
+    return this.#inTurn(async () => {
+      if (this.showsProgress && this.io.stdout.isTerminal()) {
+        await this.#erase();
+        this.#midLine = bytes.at(-1) !== 10;
+      }
+      try {
+        await this.io.stdout.write(bytes);
+      } catch (cause) {
+        const code = (cause as Error)?.name === "BrokenPipe" ? BROKEN_PIPE : undefined;
+        throw new CommandError(`cannot write to stdout: ${messageOf(cause)}`, { code, cause });
+      }
+    });
+  }
+
+  /** Writes a line to stderr. */
+  note(text: string): Promise<void> {
+    return this.toStderr(`${printable(text)}\n`);
+  }
+
+  /** Writes an error or a warning to stderr. */
+  problem(label: "Error" | "Warning", message: string): Promise<void> {
+    const paint = painter(this.io.color && this.showsProgress);
+    return this.toStderr(
+      `${paint(label === "Error" ? "red" : "yellow", `${label}:`)} ${printable(message)}\n`,
+    );
+  }
+
+  /** Writes text that is safe as it is to stderr. A failure there has nowhere to go. */
+  toStderr(text: string): Promise<void> {
+    return this.#inTurn(async () => {
+      await this.#erase();
+      await this.io.stderr.write(utf8(this.#midLine ? `\n${text}` : text));
+      this.#midLine = false;
+    }).catch(ignore);
+  }
+
+  /** Shows progress soon, on a terminal. */
+  progress(progress: Progress): void {
+    if (!this.showsProgress || this.#closed) return;
+    this.#progress = progress;
+    this.#cancelDraw ??= after(REDRAW_MS, () => this.#inTurn(() => this.#draw()).catch(ignore));
+  }
+
+  /** Takes the bar away, and waits until all is written. */
+  close(): Promise<void> {
+    this.#closed = true;
+    this.#cancelDraw?.();
+    return this.#inTurn(() => this.#erase()).catch(ignore);
+  }
+
+  #inTurn(write: () => Promise<void>): Promise<void> {
+    const written = this.#queue.then(write);
+    this.#queue = written.catch(ignore);
+    return written;
+  }
+
+  async #erase(): Promise<void> {
+    if (!this.#drawn) return;
+    this.#drawn = false;
+    // It comes back below what is written now.
+    this.progress(this.#progress!);
+    await this.io.stderr.write(utf8(ERASE_LINE));
+  }
+
+  async #draw(): Promise<void> {
+    const { progressLine } = await import("./progress_line.ts");
+    this.#cancelDraw = undefined;
+    if (this.#closed || this.#midLine) return;
+    const { io } = this;
+    const line = progressLine(this.#progress!, {
+      columns: io.columns() ?? 80,
+      paint: painter(io.color),
+    });
+    this.#drawn = true;
+    await io.stderr.write(utf8(ERASE_LINE + line));
+  }
+}

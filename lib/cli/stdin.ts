@@ -1,0 +1,30 @@
+import type { EntryInput } from "../files/entry.ts";
+import { readLines } from "../files/text_lines.ts";
+import { utf8 } from "../stream/bytes.ts";
+import { CommandError, messageOf } from "../stream/error.ts";
+import { iterate } from "../stream/iterate.ts";
+import type { Limits } from "../stream/limits.ts";
+import type { Screen } from "./screen.ts";
+
+/** Stdin, opened on the first read. At a terminal it says that it is waiting. */
+export async function* readStdin(screen: Screen): AsyncGenerator<Uint8Array> {
+  const { stdin } = screen.io;
+  if (stdin.isTerminal()) await screen.note("Reading from stdin; press Ctrl-D to end it.");
+  try {
+    yield* iterate(stdin.open());
+  } catch (cause) {
+    throw new CommandError(`cannot read stdin: ${messageOf(cause)}`, { cause });
+  }
+}
+
+/** Stdin as an upload of arguments, tidied here so that any server reads it right. */
+export async function* stdinLines(
+  { screen, limits }: { screen: Screen; limits: Limits },
+): AsyncGenerator<EntryInput> {
+  async function* body(): AsyncGenerator<Uint8Array> {
+    for await (const lines of readLines(readStdin(screen), { name: "stdin", limits })) {
+      yield utf8(`${lines.join("\n")}\n`);
+    }
+  }
+  yield { path: "stdin", body: body() };
+}

@@ -1,0 +1,34 @@
+import { CLI_OPTIONS } from "../command/built_in_options.ts";
+import type { Executor } from "../execute/executor.ts";
+import { DEFAULT_PREFIX, parseAddress } from "../http/address.ts";
+import { parseCredential } from "../http/credential.ts";
+import { credentialIn, httpExecutor, type HttpOptions, withFallback } from "../http/executor.ts";
+import { webSocketConnection } from "../socket/connection.ts";
+import { socketExecutor } from "../socket/executor.ts";
+import type { Io } from "./io.ts";
+
+/** How a command line reaches its daemon. */
+export interface Daemon {
+  address: string;
+  options: Omit<HttpOptions, "fallback">;
+  /** The text of `--api-auth`. */
+  auth: string | undefined;
+  /** What runs the command if the daemon cannot. */
+  fallback?: Executor;
+}
+
+/** The executor for a daemon, over HTTP or a WebSocket. */
+export function daemonExecutor({ address, options, auth, fallback }: Daemon, io: Io): Executor {
+  const { url } = parseAddress(address);
+  const text = auth ?? io.env(CLI_OPTIONS["api-auth"]!.env!, { optional: true });
+  options = { ...options, auth: text ? parseCredential(text) : credentialIn(url) ?? options.auth };
+  const remote: Executor = !url.protocol.startsWith("ws") ? httpExecutor(address, options) : {
+    async execute(request, out): Promise<void> {
+      const path = options.prefix ?? (url.pathname === "/" ? DEFAULT_PREFIX : url.pathname);
+      const socket = new WebSocket(new URL(path, url.origin));
+      const executor = socketExecutor(webSocketConnection(socket), options);
+      await executor.execute(request, out).finally(() => void executor.close());
+    },
+  };
+  return fallback ? withFallback(remote, fallback) : remote;
+}

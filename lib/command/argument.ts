@@ -1,0 +1,122 @@
+import type { Entry, FileEntry, Upload } from "../files/entry.ts";
+import type { Schema } from "./schema.ts";
+
+/**
+ * How to declare an argument of either kind. The type parameters hold the
+ * literal values of the fields of the same names.
+ */
+export interface ArgumentConfig<
+  Optional extends boolean = boolean,
+  Variadic extends boolean = boolean,
+  Stdin extends boolean = boolean,
+> {
+  /** What it is, for help. */
+  readonly description?: string;
+  /** Lets a call leave it out. Only other optional arguments may follow. */
+  readonly optional?: Optional;
+  /** Takes any number of values. It must be last. */
+  readonly variadic?: Variadic;
+  /**
+   * Reads stdin when the command line gives no value: a file argument as one
+   * file, a string argument line by line. It must be last.
+   */
+  readonly stdin?: Stdin;
+}
+
+/** What only a file argument can declare. */
+export interface FileArgumentConfig<Recursive extends boolean = boolean> {
+  /** Takes directories, with `-r` on the command line. */
+  readonly recursive?: Recursive;
+  /** Asks the caller to say where on its disk each entry lies. */
+  readonly sourcePath?: boolean;
+}
+
+/**
+ * A declared argument. Make one with {@linkcode arg}.
+ *
+ * @typeParam Value What `run` gets.
+ * @typeParam Input What a client passes.
+ */
+export interface Argument<Value = unknown, Input = unknown>
+  extends ArgumentConfig, FileArgumentConfig {
+  /** What kind of value it takes. */
+  readonly type: "string" | "file";
+  /** Checks, and may transform, each string. */
+  readonly schema?: Schema;
+  /** For inference only. It is never set. */
+  readonly "~argument"?: { value: Value; input: Input };
+}
+
+/**
+ * `T`, which may be missing if `Optional` is true.
+ *
+ * @internal
+ */
+export type Maybe<T, Optional> = Optional extends true ? T | undefined : T;
+
+/** The type of {@linkcode arg}. */
+export interface ArgumentFactories {
+  /**
+   * A word. `run` gets a string, an array if it is variadic, or an async
+   * iterable if it is variadic and takes stdin.
+   */
+  string<
+    Optional extends boolean = false,
+    Variadic extends boolean = false,
+    Stdin extends boolean = false,
+    Value = string,
+  >(
+    config?: ArgumentConfig<Optional, Variadic, Stdin> & {
+      schema?: Schema<unknown, Value>;
+    },
+  ): NoInfer<
+    Variadic extends true ? Stdin extends true ? Argument<
+          AsyncIterable<Value>,
+          Maybe<readonly string[] | AsyncIterable<string>, Optional>
+        >
+      : Argument<Value[], Maybe<readonly string[], Optional>>
+      : Argument<Maybe<Value, Optional>, Maybe<string, Optional>>
+  >;
+  /**
+   * An upload. `run` gets one file, or an async iterable of entries if it is
+   * variadic or recursive. A command can have one.
+   */
+  file<
+    Optional extends boolean = false,
+    Variadic extends boolean = false,
+    Recursive extends boolean = false,
+  >(
+    config?: ArgumentConfig<Optional, Variadic> & FileArgumentConfig<Recursive>,
+  ): NoInfer<
+    Argument<
+      true extends Variadic | Recursive ? AsyncIterable<Entry>
+        : Maybe<FileEntry, Optional>,
+      Maybe<Upload, Optional>
+    >
+  >;
+}
+
+/**
+ * Declares positional arguments, in the order of their keys.
+ *
+ * @example Usage
+ * ```ts
+ * import { arg, command } from "@cmdstream/cmdstream";
+ *
+ * command({
+ *   args: { label: arg.string(), path: arg.file({ variadic: true }) },
+ *   async *run({ args }) {
+ *     for await (const entry of args.path) yield `${args.label}: ${entry.path}`;
+ *   },
+ * });
+ * ```
+ */
+export const arg: ArgumentFactories = {
+  string: (config) => ({ ...config, type: "string" }) as never,
+  file: (config) => ({ ...config, type: "file" }) as never,
+};
+
+/** Whether an argument's values can come in the upload. */
+export function takesUpload(argument: Argument): boolean {
+  return argument.type === "file" || argument.stdin === true;
+}

@@ -1,0 +1,124 @@
+import { clientError, type CommandError, quote } from "../stream/error.ts";
+import type { Argument } from "./argument.ts";
+import type { Invocation } from "./context.ts";
+import { flagOf } from "./option.ts";
+import { parseOption, textsOf } from "./option_values.ts";
+import { type CommandRequest, missingArgument, unknownOption } from "./request.ts";
+import type { RouteNode } from "./route.ts";
+import { applySchema } from "./schema.ts";
+
+/** A request's values, parsed. Streamed arguments are not among them yet. */
+export interface Bound extends Invocation {
+  readonly args: Record<string, unknown>;
+  readonly options: Record<string, unknown>;
+  /** The words given for the argument that takes the upload, if it is variadic. */
+  readonly leading: unknown[];
+}
+
+/** Refuses a command that cannot be called at all. */
+export function assertCallable(route: RouteNode, { remote }: { remote: boolean }): void {
+  const { run, status, summary } = route.command;
+  if (status === "removed") {
+    throw clientError(`${route.label} has been removed${summary ? `: ${summary}` : ""}`);
+  }
+  if (run) return;
+  const names = route.childNames.filter((name) => !remote || !route.child(name)!.localOnly);
+  const shown = names.length > 20 ? [...names.slice(0, 20), "…"] : names;
+  throw clientError(`${route.label} needs a subcommand: ${shown.join(", ")}`);
+}
+
+/**
+ * Parses and checks a request against its command. The result is a promise only
+ * if the command has schemas, which may be asynchronous.
+ */
+export function bind(route: RouteNode, request: CommandRequest): Bound | Promise<Bound> {
+  const bound: Bound = { path: route.path, args: {}, options: {}, leading: [] };
+  bindOptions(route, { request, bound });
+  bindArguments(route, { request, bound });
+  return route.hasSchemas ? applySchemas(route, bound) : bound;
+}
+
+interface Binding {
+  request: CommandRequest;
+  bound: Bound;
+}
+
+function bindOptions(route: RouteNode, { request, bound }: Binding): void {
+  for (const name in request.options) {
+    if (!Object.hasOwn(route.options, name)) {
+      throw unknownOption(name, { among: Object.keys(route.options) });
+    }
+  }
+  for (const [name, option] of route.optionList) {
+    let texts = request.options[name];
+    if (!texts?.length) {
+      if (option.required) throw clientError(`option ${flagOf(name)} is required`);
+      if (option.default === undefined) continue;
+      texts = textsOf(option.default);
+    }
+    bound.options[name] = parseOption(option, { name, texts });
+  }
+}
+
+function bindArguments(route: RouteNode, { request, bound }: Binding): void {
+  const words = request.args;
+  let used = 0;
+  for (const [name, argument] of route.args) {
+    const count = argument.type === "file" ? 0 : argument.variadic ? Infinity : 1;
+    const taken = words.slice(used, used + count);
+    used += taken.length;
+    const streamed = name === route.uploadArg?.[0];
+    if (taken.length === 0 && !argument.optional && !(streamed && request.upload)) {
+      throw missingArgument(name);
+    }
+    if (!argument.variadic) {
+      if (taken.length > 0) bound.args[name] = taken[0];
+      if (taken.length > 0 && streamed && request.upload) {
+        throw clientError(`the argument ${quote(name)} takes one value, and got an upload too`);
+      }
+    } else if (!streamed) bound.args[name] = taken;
+    else for (const word of taken) bound.leading.push(word);
+  }
+  if (used < words.length) throw surplusArgument(route, words[used]!);
+  if (request.upload && !route.uploadArg) {
+    throw clientError(`${route.label} takes no files`);
+  }
+}
+
+/** The refusal of a word that no argument takes. */
+export function surplusArgument(route: RouteNode, word: string): CommandError {
+  return clientError(`${route.label} got the surplus argument ${quote(word)}`);
+}
+
+/** Passes one word through its argument's schema. May return a promise. */
+export function checkWord([name, { schema }]: [string, Argument], word: unknown): unknown {
+  if (!schema) return word;
+  return applySchema(schema, {
+    value: word,
+    refuse: (issues) =>
+      clientError(`the argument ${quote(name)} cannot be ${quote(String(word))}: ${issues}`),
+  });
+}
+
+async function applySchemas(route: RouteNode, bound: Bound): Promise<Bound> {
+  for (const [name, { schema, secret }] of route.optionList) {
+    if (!schema || !(name in bound.options)) continue;
+    bound.options[name] = await applySchema(schema, {
+      value: bound.options[name],
+      // A validator's words may quote the value.
+      refuse: (issues) =>
+        clientError(`option ${flagOf(name)} is not valid${secret ? "" : `: ${issues}`}`),
+    });
+  }
+  for (const entry of route.args) {
+    const [name, { schema, variadic }] = entry;
+    if (!schema) continue;
+    if (variadic) {
+      const words = bound.args[name] as unknown[] | undefined ?? bound.leading;
+      for (const [i, word] of words.entries()) words[i] = await checkWord(entry, word);
+    } else if (name in bound.args) {
+      bound.args[name] = await checkWord(entry, bound.args[name]);
+    }
+  }
+  return bound;
+}

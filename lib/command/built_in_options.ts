@@ -1,0 +1,89 @@
+import type { Argument } from "./argument.ts";
+import type { Route } from "./command.ts";
+import { aliasesOf, type Option, option } from "./option.ts";
+
+/** The options that every call accepts, on the command line and over HTTP. */
+export const CALL_OPTIONS: Readonly<Record<string, Option>> = {
+  encoding: option.string({
+    alias: "enc",
+    placeholder: "name",
+    description: "Write the output as json, xml, text or textnl",
+  }),
+  timeout: option.duration({ description: "Stop the command after this long" }),
+  "stream-channels": option.boolean({
+    description: "Accepted for go-ipfs-cmds. Output always streams",
+  }),
+};
+
+/** The options that only the command line has. */
+export const CLI_OPTIONS: Readonly<Record<string, Option>> = {
+  api: option.string({
+    placeholder: "address",
+    description: "Run the command on the daemon at this address",
+  }),
+  "api-auth": option.string({
+    placeholder: "credential",
+    secret: true,
+    env: "CMDSTREAM_API_AUTH",
+    description: "Sign in with bearer:<token> or basic:<user>:<password>",
+  }),
+  help: option.boolean({ alias: "h", description: "Show help: in short with -h" }),
+};
+
+/** The options of the root alone, which give way to an application's own. */
+export const ROOT_OPTIONS: Readonly<Record<string, Option>> = {
+  version: option.boolean({ description: "Show the version" }),
+  completion: option.choice(["bash", "zsh", "fish"], {
+    description: "Print a completion script for this shell",
+  }),
+};
+
+const RECURSIVE_OPTIONS: Readonly<Record<string, Option>> = {
+  recursive: option.boolean({
+    alias: "r",
+    description: "Take directories, with all that they hold",
+  }),
+  hidden: option.boolean({ alias: "H", description: "Include names that start with a dot" }),
+  ignore: option.list({
+    placeholder: "rule",
+    description: "Leave out what this .gitignore rule matches",
+  }),
+  "ignore-rules-path": option.string({
+    placeholder: "file",
+    description: "Read .gitignore rules from a file",
+  }),
+};
+
+const FILE_OPTIONS: Readonly<Record<string, Option>> = {
+  "stdin-name": option.string({ placeholder: "name", description: "Give stdin this file name" }),
+  "dereference-args": option.boolean({
+    description: "Follow the symlinks that are given as arguments",
+  }),
+  "dereference-symlinks": option.boolean({ description: "Follow all symlinks" }),
+};
+
+/** The options with which the command line reads a command's files. */
+export function fileOptionsFor(
+  args: Readonly<Record<string, Argument>> = {},
+): Readonly<Record<string, Option>> {
+  const file = Object.values(args).find((argument) => argument?.type === "file");
+  if (!file) return {};
+  return file.recursive ? { ...RECURSIVE_OPTIONS, ...FILE_OPTIONS } : FILE_OPTIONS;
+}
+
+/** The value of `encoding` by which a client insists on a cmdstream server. */
+export const OWN_ENCODING = "cmdstream";
+
+/** The built-in options that a command has on the command line, in groups. */
+export function builtInOptionsFor(route: Route): {
+  files: Readonly<Record<string, Option>>;
+  global: Readonly<Record<string, Option>>;
+} {
+  const taken = Object.entries(route.options).flatMap(([name, own]) => [name, ...aliasesOf(own)]);
+  const ofRoot = Object.entries(route.parent ? {} : ROOT_OPTIONS)
+    .filter(([name]) => !taken.includes(name));
+  return {
+    files: fileOptionsFor(route.command.args),
+    global: { ...CALL_OPTIONS, ...CLI_OPTIONS, ...Object.fromEntries(ofRoot) },
+  };
+}

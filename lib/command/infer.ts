@@ -1,0 +1,158 @@
+import type { Encoded } from "../encoding/encodings.ts";
+import type { FileEntry } from "../files/entry.ts";
+import type { Argument } from "./argument.ts";
+import type { Command } from "./command.ts";
+import type { Option } from "./option.ts";
+import type { Tagged, ValueOf } from "./output.ts";
+
+/**
+ * No arguments, options or subcommands.
+ *
+ * @internal
+ */
+export type None = Record<never, never>;
+
+/**
+ * Stands for the result of a `run` that is not there.
+ *
+ * @internal
+ */
+export interface NoRun {
+  /** For inference only. */
+  readonly "~noRun": true;
+}
+
+/**
+ * Shows an intersection as one object, in tooltips and errors.
+ *
+ * @internal
+ */
+export type Flat<T> = { [K in keyof T]: T[K] } & unknown;
+
+/** One of the two types of a declared argument or option. */
+export type SideOf<P, Side extends "value" | "input"> = P extends Option<infer Value, infer Input>
+  ? { value: Value; input: Input }[Side]
+  : P extends Argument<infer Value, infer Input> ? { value: Value; input: Input }[Side]
+  : never;
+
+/**
+ * What `run` gets for some arguments or options.
+ *
+ * @internal
+ */
+export type Values<P> = { [K in keyof P]: SideOf<P[K], "value"> } & unknown;
+
+/**
+ * The same without what is streamed, for hooks and encoders.
+ *
+ * @internal
+ */
+export type PlainValues<P> =
+  & {
+    [
+      K in keyof P as NonNullable<SideOf<P[K], "value">> extends AsyncIterable<unknown> | FileEntry
+        ? never
+        : K
+    ]: SideOf<P[K], "value">;
+  }
+  & unknown;
+
+/**
+ * What a client passes for some arguments or options.
+ *
+ * @internal
+ */
+export type Inputs<P> = Flat<
+  & {
+    [K in keyof P as undefined extends SideOf<P[K], "input"> ? never : K]: SideOf<P[K], "input">;
+  }
+  & {
+    [K in keyof P as undefined extends SideOf<P[K], "input"> ? K : never]?: SideOf<P[K], "input">;
+  }
+>;
+
+/**
+ * What `run` may return, for output of type `T`.
+ *
+ * @internal
+ */
+export type RunResult<T> =
+  | void
+  | T
+  | IterableIterator<T>
+  | AsyncIterable<T>
+  | ReadableStream<T>;
+
+/** The values in what `run` returns. */
+export type Yielded<R> = R extends ReadableStream<infer T> ? T
+  : R extends AsyncIterable<infer T> ? T
+  : R extends IterableIterator<infer T> ? T
+  : Exclude<R, void>;
+
+/**
+ * The values that a consumer reads: those declared, or else those returned. With no `run` there
+ * are none, which also lets any encoder pass while the compiler has yet to look at `run`.
+ *
+ * @internal
+ */
+export type Produced<O, R> = [O] extends [undefined]
+  ? IfRun<R, OrUnknown<Yielded<R extends AsyncIterable<unknown> ? R : Awaited<R>>>>
+  : ValueOf<O>;
+
+/**
+ * `T`, or `never` for a command with no `run`.
+ *
+ * @internal
+ */
+export type IfRun<R, T> = [NoRun, R] extends [R, NoRun] ? never : T;
+
+/** `T`, or `unknown` where nothing is known. */
+export type OrUnknown<T> = [T] extends [never] ? unknown : T;
+
+/**
+ * An encoder for values of type `T`, or for tagged output one under each tag.
+ *
+ * @internal
+ */
+export type EncoderFor<O, T, Context> =
+  | ((value: T, context: Context) => Encoded)
+  | (O extends Tagged<infer Field, infer Types> ? {
+      readonly [Tag in keyof Types]: (
+        value: { [F in Field]: Tag } & ValueOf<Types[Tag]>,
+        context: Context,
+      ) => Encoded;
+    }
+    : never);
+
+/**
+ * One field of a command's signature, or `Missing` if it has none.
+ *
+ * @internal
+ */
+export type FieldOf<C, Field extends string, Missing = None> = C extends Command<infer S>
+  ? Field extends keyof S ? S[Field] : Missing
+  : never;
+
+/**
+ * The environment that some subcommands need, all together.
+ *
+ * @internal
+ */
+export type EnvOfAll<Commands> = [keyof Commands] extends [never] ? unknown
+  : {
+    [K in keyof Commands]: (env: FieldOf<Commands[K], "env", unknown>) => void;
+  }[keyof Commands] extends (env: infer Env) => void ? Env
+  : never;
+
+/** The names of the options that a command inherits and `Given` lacks. */
+export type Unmet<C, Given, Needed = FieldOf<C, "inherits">> = {
+  [K in keyof Needed]-?: K extends keyof Given ? Given[K] extends Needed[K] ? never : K : K;
+}[keyof Needed];
+
+/**
+ * Accepts a command only where it can have the options that it inherits.
+ *
+ * @internal
+ */
+export type Mountable<C, Given> = [Unmet<C, Given>] extends [never] ? unknown
+  : { "needs a parent with the option": Unmet<C, Given> };

@@ -1,0 +1,80 @@
+import { clientError, quote } from "../stream/error.ts";
+import { parseDuration } from "./duration.ts";
+import { flagOf, type Option, type OptionType } from "./option.ts";
+
+const INTEGER = /^([+-]?)(0x(?:_?[\da-f])+|0b(?:_?[01])+|0o?(?:_?[0-7])+|0|[1-9](?:_?\d)*)$/i;
+
+/** Reads an integer as Go's `strconv.ParseInt` does with base 0. */
+function integer(text: string, min: bigint, max: bigint): bigint | undefined {
+  const match = text.length < 200 && INTEGER.exec(text);
+  if (!match) return;
+  const size = BigInt(match[2]!.replaceAll("_", "").replace(/^0(?=\d)/, "0o"));
+  const value = match[1] === "-" ? -size : size;
+  return value >= min && value <= max ? value : undefined;
+}
+
+function safe(value: bigint | undefined): number | undefined {
+  return value === undefined ? value : Number(value);
+}
+
+function float(text: string): number | undefined {
+  const plain = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i.test(text);
+  return plain && Number.isFinite(+text) ? +text : undefined;
+}
+
+function boolean(text: string): boolean | undefined {
+  if (/^(|1|t|true)$/i.test(text)) return true;
+  return /^(0|f|false)$/i.test(text) ? false : undefined;
+}
+
+const SAFE = BigInt(Number.MAX_SAFE_INTEGER);
+
+const TYPES: Record<OptionType, [takes: string, parse: (text: string) => unknown]> = {
+  boolean: ["true or false", boolean],
+  int: ["an integer", (text) => safe(integer(text, -SAFE, SAFE))],
+  uint: ["an integer from 0 up", (text) => safe(integer(text, 0n, SAFE))],
+  int64: ["a 64-bit integer", (text) => integer(text, -(2n ** 63n), 2n ** 63n - 1n)],
+  uint64: ["a 64-bit integer from 0 up", (text) => integer(text, 0n, 2n ** 64n - 1n)],
+  float: ["a number", float],
+  string: ["a string", String],
+  list: ["a string", String],
+  duration: ["a duration such as 500ms or 1m30s", parseDuration],
+  choice: ["", String],
+};
+
+/** Whether text names a kind of option. */
+export function isOptionType(type: unknown): boolean {
+  return Object.hasOwn(TYPES, type as string);
+}
+
+/** What an option takes, in words. */
+export function takes({ type, choices }: Option): string {
+  return choices ? `one of ${choices.join(", ")}` : TYPES[type][0];
+}
+
+/** The text of a value that a program passed. Every transport carries text. */
+export function textsOf(value: unknown): string[] {
+  return (Array.isArray(value) ? value : [value]).map(String);
+}
+
+/** Parses the texts given for an option. Only a list takes more than one. */
+export function parseOption(
+  option: Option,
+  { name, texts }: { name: string; texts: readonly string[] },
+): unknown {
+  const { type, delimiter, choices, secret } = option;
+  if (type === "list") {
+    return delimiter ? texts.flatMap((text) => text.split(delimiter)) : [...texts];
+  }
+  if (texts.length > 1) {
+    throw clientError(
+      `option ${flagOf(name)} takes ${takes(option)} once, got ${texts.length} values`,
+    );
+  }
+  const text = texts[0]!;
+  const value = choices?.includes(text) === false ? undefined : TYPES[type][1](text);
+  if (value !== undefined) return value;
+  throw clientError(
+    `option ${flagOf(name)} takes ${takes(option)}${secret ? "" : `, got ${quote(text)}`}`,
+  );
+}

@@ -1,0 +1,187 @@
+import type { Encoded } from "../encoding/encodings.ts";
+import { misuse, quote } from "../stream/error.ts";
+import { applySchema, isSchema, type Schema } from "./schema.ts";
+
+/** A type with no check at run time. Make one with {@linkcode typed}. */
+export interface Typed<T> {
+  /** Tells the kinds of output apart. */
+  readonly kind: "typed";
+  /** For inference only. It is never set. */
+  readonly "~type"?: T;
+}
+
+/** A byte stream as output. Make one with {@linkcode byteStream}. */
+export interface ByteStream {
+  /** Tells the kinds of output apart. */
+  readonly kind: "bytes";
+  /** The media type. `text/plain` by default, which no browser runs. */
+  readonly contentType?: string;
+}
+
+/** One type of value: a schema, or a type alone. */
+export type ValueType<T = unknown> = Typed<T> | Schema<unknown, T>;
+
+/** Several types of value as output. Make one with {@linkcode tagged}. */
+export interface Tagged<
+  Field extends string = string,
+  Types extends Record<string, ValueType> = Record<string, ValueType>,
+> {
+  /** Tells the kinds of output apart. */
+  readonly kind: "tagged";
+  /** The field that holds each value's tag. */
+  readonly field: Field;
+  /** The type under each tag. */
+  readonly types: Types;
+}
+
+/** What a command can declare as its output. */
+export type Output = ValueType | ByteStream | Tagged;
+
+/**
+ * The values of an output: on the `"input"` side as they are emitted, on the
+ * `"output"` side as they are read. The two differ where a schema transforms.
+ *
+ * @internal
+ */
+export type ValueOf<O, Side extends "input" | "output" = "output"> = O extends
+  Schema<infer In, infer Out> ? { input: In; output: Out }[Side]
+  : O extends ByteStream ? { input: Uint8Array; output: Uint8Array<ArrayBuffer> }[Side]
+  : O extends Tagged<infer Field, infer Types> ? {
+      [Tag in keyof Types]: { [F in Field]: Tag } & ValueOf<Types[Tag], Side>;
+    }[keyof Types]
+  : O extends Typed<infer T> ? T
+  : unknown;
+
+/**
+ * States a type for `output` or `env`, with no check at run time.
+ *
+ * @example Usage
+ * ```ts
+ * import { command, typed } from "@cmdstream/cmdstream";
+ *
+ * command({
+ *   env: typed<{ started: number }>(),
+ *   output: typed<{ seconds: number }>(),
+ *   run: ({ env }) => ({ seconds: (Date.now() - env.started) / 1000 }),
+ * });
+ * ```
+ */
+export function typed<T>(): Typed<T> {
+  return { kind: "typed" };
+}
+
+/**
+ * Declares that a command's output is bytes.
+ *
+ * @example Usage
+ * ```ts
+ * import { byteStream, command } from "@cmdstream/cmdstream";
+ *
+ * command({
+ *   output: byteStream({ contentType: "text/csv" }),
+ *   run: () => new Blob(["a,b\n"]).stream(),
+ * });
+ * ```
+ */
+export function byteStream(options?: Pick<ByteStream, "contentType">): ByteStream {
+  return { ...options, kind: "bytes" };
+}
+
+/**
+ * Declares output of several types. Each value says which it is in `field`, an
+ * ordinary field that any client can read.
+ *
+ * @example Usage
+ * ```ts
+ * import { command, tagged, typed } from "@cmdstream/cmdstream";
+ *
+ * command({
+ *   output: tagged("type", {
+ *     file: typed<{ name: string }>(),
+ *     total: typed<{ count: number }>(),
+ *   }),
+ *   async run(_, out) {
+ *     await out.emit({ type: "file", name: "a" });
+ *     await out.emit({ type: "total", count: 1 });
+ *   },
+ *   encoders: {
+ *     text: { file: (v) => v.name, total: (v) => `${v.count} in all` },
+ *   },
+ * });
+ * ```
+ */
+export function tagged<
+  const Field extends string,
+  Types extends Record<string, ValueType>,
+>(field: Field, types: Types): Tagged<Field, Types> {
+  return { kind: "tagged", field, types };
+}
+
+/** Encoders for one type. Make them with {@linkcode encodersFor}. */
+export interface TypeEncoders {
+  /** The type, which is matched by identity. */
+  readonly type: ValueType;
+  /** An encoder under the name of each encoding. */
+  readonly encoders: Readonly<Record<string, (value: never) => Encoded>>;
+}
+
+/**
+ * Pairs a type with its encoders, for a command's `defaultEncoders`. They serve
+ * every command below that has the same object as its output or as one of its
+ * tagged types, and no encoder of its own.
+ *
+ * @example Usage
+ * ```ts
+ * import { command, encodersFor, typed } from "@cmdstream/cmdstream";
+ *
+ * const Peer = typed<{ id: string }>();
+ * command({
+ *   defaultEncoders: [encodersFor(Peer, { text: (peer) => peer.id })],
+ *   commands: { id: command({ output: Peer, run: () => ({ id: "me" }) }) },
+ * });
+ * ```
+ */
+export function encodersFor<T>(
+  type: ValueType<T>,
+  encoders: Record<string, (value: NoInfer<T>) => Encoded>,
+): TypeEncoders {
+  return { type, encoders };
+}
+
+/** Narrows an output to one of the library's own kinds. */
+export function isOutputKind<Kind extends "typed" | "bytes" | "tagged">(
+  output: Output | undefined,
+  kind: Kind,
+): output is Extract<Output, { kind: Kind }> {
+  return output !== undefined && !isSchema(output) && output?.kind === kind;
+}
+
+/** The function that vets an output's values, if they need one. */
+export function checkFor(
+  output: Output | undefined,
+): ((value: unknown) => unknown) | undefined {
+  if (isSchema(output)) {
+    const refuse = (issues: string): Error =>
+      misuse(`the command emitted a value that its schema refuses: ${issues}`);
+    return (value) => applySchema(output, { value, refuse });
+  }
+  if (!isOutputKind(output, "tagged")) return;
+  const { field, types } = output;
+  const checks = new Map(Object.keys(types).map((tag) => [tag, checkFor(types[tag])]));
+  return (value) => {
+    const tag = (value as Record<string, string> | null)?.[field] as string;
+    if (!checks.has(tag)) {
+      throw misuse(
+        `the command emitted a value whose ${field} is ${quote(String(tag))}: want one of ${
+          Object.keys(types).join(", ")
+        }`,
+      );
+    }
+    const check = checks.get(tag);
+    if (!check) return value;
+    // A schema may strip the tag, as a field that it does not know.
+    const retag = (checked: unknown): unknown => ({ [field]: tag, ...checked as object });
+    const checked = check(value);
+    return checked instanceof Promise ? checked.then(retag) : retag(checked);
+  };
+}

@@ -1,0 +1,132 @@
+import { messageOf, quote } from "../stream/error.ts";
+import { takesUpload } from "./argument.ts";
+import { CALL_OPTIONS, CLI_OPTIONS, fileOptionsFor } from "./built_in_options.ts";
+import type { Command } from "./command.ts";
+import { aliasesOf, flagOf, type Option } from "./option.ts";
+import { isOptionType, parseOption, textsOf } from "./option_values.ts";
+import { namesOf } from "./route.ts";
+import { isSchema } from "./schema.ts";
+
+/** The options in force at a command, under each of their names. */
+export type Scope = ReadonlyMap<string, Option>;
+
+type Report = (message: string) => void;
+
+const RESERVED = new Set(["arg", ...namesOf({ ...CALL_OPTIONS, ...CLI_OPTIONS }).keys()]);
+const OPTION_FIELDS = new Set(
+  "type description alias default required env secret placeholder schema choices delimiter".split(
+    " ",
+  ),
+);
+const ARGUMENT_FIELDS = {
+  string: new Set("type description optional variadic stdin schema".split(" ")),
+  file: new Set("type description optional variadic stdin recursive sourcePath".split(" ")),
+};
+
+/** Whether a value can have fields. */
+export function isObject(value: unknown): boolean {
+  return typeof value === "object" && value !== null;
+}
+
+/** Whether text is letters, digits, `-`, `_` and `extra`, and starts with neither. */
+export function isName(name: string, extra = ""): boolean {
+  // Unicode classes take long to compile, and most programs never need them.
+  if (/^[a-z\d][\w-]*$/i.test(name)) return true;
+  return new RegExp(`^[\\p{L}\\p{N}][\\p{L}\\p{M}\\p{N}_${extra}-]*$`, "u").test(name);
+}
+
+/** The fields of an object that are not among those known, quoted. */
+export function unknownFields(value: object, known: ReadonlySet<string>): string[] {
+  return Object.keys(value).filter((field) => !known.has(field)).map(quote);
+}
+
+/** Reports what is wrong with a command's options, and returns its scope. */
+export function optionProblems(
+  command: Command,
+  { inherited, report }: { inherited: Scope; report: Report },
+): Scope {
+  for (const [name, wanted] of Object.entries(command.inherits ?? {})) {
+    const found = inherited.get(name);
+    if (!found) report(`it inherits ${flagOf(name)}, which no command above has`);
+    else if (found.type !== wanted?.type) {
+      report(`it inherits ${flagOf(name)} as ${wanted?.type}, but it is ${found.type}`);
+    }
+  }
+  if (!command.options) return inherited;
+
+  const scope = new Map(inherited);
+  for (const [name, option] of Object.entries(command.options)) {
+    const about = (what: string): void => report(`the option ${flagOf(name)} ${what}`);
+    if (!isObject(option) || !isOptionType(option.type)) {
+      about("is not made with option.string() or the like");
+      continue;
+    }
+    for (const each of [name, ...aliasesOf(option)]) {
+      if (!isName(each) || each in Object.prototype) about(`cannot be named ${quote(each)}`);
+      else if (RESERVED.has(each)) about(`takes the built-in name ${flagOf(each)}`);
+      else if (scope.has(each)) about(`repeats the name ${flagOf(each)}`);
+      scope.set(each, option);
+    }
+    for (const field of unknownFields(option, OPTION_FIELDS)) {
+      about(`has the unknown field ${field}`);
+    }
+    if (option.schema !== undefined && !isSchema(option.schema)) {
+      about("has a schema that is no Standard Schema");
+    }
+    if (option.type === "choice" && !option.choices?.length) about("has no choices");
+    if (option.delimiter === "") about("has an empty delimiter");
+    if (option.default === undefined) continue;
+    if (option.required) about("is required, so its default would never be used");
+    try {
+      parseOption(option, { name, texts: textsOf(option.default) });
+    } catch (error) {
+      about(`has a bad default: ${messageOf(error)}`);
+    }
+  }
+  return scope;
+}
+
+/** Reports what is wrong with a command's arguments. */
+export function argumentProblems(
+  command: Command,
+  { scope, report }: { scope: Scope; report: Report },
+): void {
+  if (!command.args) return;
+  const args = Object.entries(command.args);
+  let optional = false;
+  let upload = false;
+  args.forEach(([name, argument], index) => {
+    const about = (what: string): void => report(`the argument ${quote(name)} ${what}`);
+    if (!isObject(argument) || !Object.hasOwn(ARGUMENT_FIELDS, argument.type)) {
+      return about("is not made with arg.string() or arg.file()");
+    }
+    // Keys that are numbers would lose their order.
+    if (!isName(name) || /^\d+$/.test(name) || name in Object.prototype) {
+      about("has a name that cannot be used");
+    }
+    if (scope.has(name) || (RESERVED.has(name) && name !== "arg")) {
+      about("has the name of an option");
+    }
+    for (const field of unknownFields(argument, ARGUMENT_FIELDS[argument.type])) {
+      about(`has the unknown field ${field}`);
+    }
+    if (argument.schema !== undefined && !isSchema(argument.schema)) {
+      about("has a schema that is no Standard Schema");
+    }
+    if (optional && !argument.optional) about("is required, and follows an optional one");
+    if (index < args.length - 1) {
+      if (argument.variadic) about("is variadic, and is not last");
+      else if (argument.stdin) about("takes stdin, and is not last");
+    }
+    if (upload && takesUpload(argument)) {
+      about("is a second to take files or stdin; a call has one upload");
+    }
+    optional ||= Boolean(argument.optional);
+    upload ||= takesUpload(argument);
+  });
+  for (const name of namesOf(fileOptionsFor(command.args)).keys()) {
+    if (scope.has(name)) {
+      report(`the option ${flagOf(name)} takes a name that comes with a file argument`);
+    }
+  }
+}

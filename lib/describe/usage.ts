@@ -1,0 +1,64 @@
+import type { Argument } from "../command/argument.ts";
+import { flagOf } from "../command/option.ts";
+import type { OptionManifest } from "./manifest.ts";
+
+/** How an argument is written in a usage line, such as `[<path>...]`. */
+export function argumentUsage(
+  name: string,
+  { optional, variadic }: Pick<Argument, "optional" | "variadic">,
+): string {
+  const word = `<${name}>${variadic ? "..." : ""}`;
+  return optional ? `[${word}]` : word;
+}
+
+/** An argument's description, with what its declaration adds. */
+export function argumentNotes(
+  { description, type, stdin, recursive }: Pick<
+    Argument,
+    "description" | "type" | "stdin" | "recursive"
+  >,
+): string {
+  const notes = [];
+  if (type === "file") {
+    notes.push(recursive ? "file, directory with -r, URL or -" : "file, URL or -");
+  }
+  if (stdin) {
+    notes.push(type === "file" ? "stdin if none is given" : "lines of stdin if none is given");
+  }
+  return withNotes(description, notes);
+}
+
+/** An option's flags, the shortest first. */
+export function optionFlags({ name, aliases }: OptionManifest): string[] {
+  return [...aliases, name].sort((a, b) => a.length - b.length).map(flagOf);
+}
+
+/** What stands for an option's value, such as `<int>`. A boolean has nothing. */
+export function optionPlaceholder({ type, placeholder, choices }: OptionManifest): string {
+  if (type === "boolean") return "";
+  return `<${placeholder ?? choices?.join("|") ?? (type === "list" ? "string" : type)}>`;
+}
+
+/** How an option is written in a synopsis, such as `[-n|--number <int>]`. */
+export function optionUsage(option: OptionManifest): string {
+  const text = `${optionFlags(option).join("|")} ${optionPlaceholder(option)}`.trim();
+  return (option.required ? text : `[${text}]`) + (option.type === "list" ? "..." : "");
+}
+
+/** An option's description, with what its declaration adds. */
+export function optionNotes(option: OptionManifest): string {
+  const notes = [];
+  if (option.required) notes.push("required");
+  if (option.choices && option.placeholder) notes.push(`one of ${option.choices.join(", ")}`);
+  if (option.type === "list") notes.push("may repeat");
+  if (option.delimiter) notes.push(`split at "${option.delimiter}"`);
+  if (option.default?.length) {
+    notes.push(`default: ${option.default.map((text) => text || '""').join(", ")}`);
+  }
+  if (option.env) notes.push(`env: ${option.env}`);
+  return withNotes(option.description, notes);
+}
+
+function withNotes(description = "", notes: string[]): string {
+  return notes.length > 0 ? `${description} (${notes.join("; ")})`.trim() : description;
+}

@@ -1,0 +1,47 @@
+import { CommandError, ERROR_KINDS, type ErrorKind } from "../stream/error.ts";
+import { stringifyExact } from "./json.ts";
+
+/** An error as the framed protocol carries it. */
+export interface ErrorJson {
+  message: string;
+  kind: ErrorKind;
+  code?: string;
+  details?: unknown;
+}
+
+/** The parts of an error that may leave the process. */
+export function errorToJson({ message, kind, code, details }: CommandError): ErrorJson {
+  try {
+    if (details !== undefined) stringifyExact(details);
+    return { message, kind, code, details };
+  } catch {
+    return { message: `${message} (its details are not JSON)`, kind, code };
+  }
+}
+
+/** Reads an {@linkcode ErrorJson}. A kind from a later version is `normal`. */
+export function errorFromJson(json: unknown): CommandError {
+  const { message, kind, code, details } = Object(json) as Partial<ErrorJson>;
+  return new CommandError(typeof message === "string" ? message : "unknown error", {
+    kind: ERROR_KINDS.includes(kind!) ? kind : "normal",
+    code: typeof code === "string" ? code : undefined,
+    details,
+  });
+}
+
+const GO_KINDS = /* @__PURE__ */ ERROR_KINDS.slice(0, 5);
+
+/** An error as a line in Go's shape. The kinds that Go lacks have code 0. */
+export function errorToGoLine({ message, kind }: CommandError): string {
+  const Code = Math.max(0, GO_KINDS.indexOf(kind));
+  return `${JSON.stringify({ Message: message, Code, Type: "error" })}\n`;
+}
+
+/** The error that a value in Go's shape stands for, if it is one. */
+export function errorFromGo(value: unknown): CommandError | undefined {
+  const { Type, Message, Code } = Object(value) as Record<string, unknown>;
+  if (Type !== "error" || typeof Message !== "string") return;
+  return new CommandError(Message, {
+    kind: typeof Code === "number" ? GO_KINDS[Code] : undefined,
+  });
+}

@@ -1,0 +1,109 @@
+import { Parser } from "saxen";
+import { incomplete, messageOf, protocolError } from "../stream/error.ts";
+import { type Limits, overLimit } from "../stream/limits.ts";
+import type { ValueDecoder } from "./json_lines.ts";
+
+/** The part of saxen that is used here. It ships no types. */
+interface SaxParser {
+  on(event: "openTag", on: (name: string, attributes: () => Record<string, string>) => void): void;
+  on(event: "closeTag" | "text" | "cdata", on: (text: string) => void): void;
+  on(event: "error" | "warn", on: (error: Error) => void): void;
+  write(text: string): void;
+}
+
+interface Element {
+  key: string;
+  text: string;
+  fields: Map<string, unknown[]>;
+}
+
+/**
+ * Decodes a run of XML elements, each to a value. XML has no types: a leaf is a
+ * string, and a field is a list only where it repeats.
+ */
+export class XmlDecoder implements ValueDecoder {
+  #parser = new Parser() as unknown as SaxParser;
+  #text = new TextDecoder();
+  #limits: Limits;
+  #open: Element[] = [];
+  #ready: unknown[] = [];
+  #size = 0;
+  #closed = false;
+
+  constructor(limits: Limits) {
+    this.#limits = limits;
+    const parser = this.#parser;
+    const fail = (error: Error): never => {
+      throw protocolError(`the answer is not XML: ${messageOf(error)}`, error);
+    };
+    parser.on("error", fail);
+    parser.on("warn", fail);
+    parser.on("openTag", (name, attributes) => {
+      if (this.#open.length > limits.depth) throw overLimit(limits, "depth");
+      const key = name === "Field" ? attributes().name : undefined;
+      this.#open.push({
+        key: key === undefined ? name : unescape(key),
+        text: "",
+        fields: new Map(),
+      });
+    });
+    parser.on("text", (text) => {
+      if (this.#open.length > 1) this.#open.at(-1)!.text += unescape(text);
+      else if (text.trim()) fail(new Error("there is text outside any element"));
+    });
+    parser.on("cdata", (text) => this.#open.at(-1)!.text += text);
+    parser.on("closeTag", () => this.#close());
+    // A document has one root, and a stream has many values.
+    parser.write("<Stream>");
+  }
+
+  *push(chunk: Uint8Array): Generator<unknown> {
+    this.#size += chunk.length;
+    try {
+      this.#parser.write(this.#text.decode(chunk, { stream: true }));
+    } finally {
+      yield* this.#ready.splice(0);
+    }
+    if (this.#size > this.#limits.lineSize) throw overLimit(this.#limits, "lineSize");
+  }
+
+  end(): unknown[] {
+    try {
+      if (this.#open.length === 1) this.#parser.write("</Stream>");
+    } catch {
+      // Reported below.
+    }
+    if (!this.#closed) throw incomplete("it stops inside a value");
+    return [];
+  }
+
+  #close(): void {
+    const { key, text, fields } = this.#open.pop()!;
+    const value = fields.size === 0 ? text : Object.fromEntries(
+      Array.from(fields, ([name, all]) => [name, all.length === 1 ? all[0] : all]),
+    );
+    if (this.#open.length === 0) this.#closed = true;
+    else if (this.#open.length === 1) {
+      this.#ready.push(value);
+      this.#size = 0;
+    } else {
+      const siblings = this.#open.at(-1)!.fields;
+      if (siblings.has(key)) siblings.get(key)!.push(value);
+      else siblings.set(key, [value]);
+    }
+  }
+}
+
+const NAMED: Record<string, string> = { amp: "&", lt: "<", gt: ">", quot: '"', apos: "'" };
+
+/** The parser's own decoder truncates characters beyond U+FFFF. */
+function unescape(text: string): string {
+  return text.replace(
+    /&(?:(amp|lt|gt|quot|apos)|#(\d{1,7}|x[\da-f]{1,6}));/gi,
+    (all, name, code) => {
+      if (name) return NAMED[name] ?? all;
+      const point = Number(`0${code}`);
+      return point <= 0x10ffff ? String.fromCodePoint(point) : all;
+    },
+  );
+}

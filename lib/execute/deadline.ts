@@ -1,0 +1,39 @@
+import { formatDuration } from "../command/duration.ts";
+import type { Channel } from "../stream/channel.ts";
+import { canceled, clientError, CommandError } from "../stream/error.ts";
+
+/**
+ * Only the side that runs a command can end it normally at its deadline. A caller
+ * waits this much longer for that end, and then gives up with an error.
+ */
+const PARTIAL_GRACE_MS = 1000;
+
+/** The error of a deadline. It reads the same on every transport. */
+export function timedOut(ms: number): CommandError {
+  return new CommandError(`the command timed out after ${formatDuration(ms)}`, {
+    kind: "timeout",
+  });
+}
+
+/** Starts a call's deadline, if it has one. */
+export function startDeadline(
+  channel: Channel,
+  { timeout, partial }: { timeout: number | undefined; partial: boolean | undefined },
+): void {
+  if (timeout === undefined) return;
+  if (!(timeout > 0 && timeout < 9e12)) {
+    throw clientError("option --timeout takes a duration above zero, such as 500ms or 1m30s");
+  }
+  channel.setDeadline(timeout + (partial ? PARTIAL_GRACE_MS : 0), {
+    reason: () => timedOut(timeout),
+  });
+}
+
+/** Stops a call when a signal fires, and lets go of the signal when it ends. */
+export function stopOnAbort(channel: Channel, signal: AbortSignal | undefined): void {
+  if (!signal) return;
+  const stop = (): void => channel.stop(canceled(signal.reason));
+  if (signal.aborted) return stop();
+  signal.addEventListener("abort", stop);
+  channel.onEnd(() => signal.removeEventListener("abort", stop));
+}

@@ -1,0 +1,76 @@
+import { assertCallable, bind } from "../command/bind.ts";
+import type { Command } from "../command/command.ts";
+import type { Middleware } from "../command/context.ts";
+import type { Mountable, None } from "../command/infer.ts";
+import { splitByName } from "../command/request.ts";
+import { rootOf } from "../command/tree.ts";
+import { asChannel } from "../stream/channel.ts";
+import { clientError } from "../stream/error.ts";
+import { type Limits, resolveLimits } from "../stream/limits.ts";
+import type { EnvSetting, OptionsParameter } from "./environment.ts";
+import type { Executor } from "./executor.ts";
+import { boundRequests } from "./prepare.ts";
+import { type Host, runCommand } from "./run_command.ts";
+
+/**
+ * A command that can be the root of a tree: it inherits no options.
+ *
+ * @internal
+ */
+export type Root<Tree extends Command> = Tree & NoInfer<Mountable<Tree, None>>;
+
+/** Settings for any process that runs commands. */
+export interface HostOptions {
+  /** Wraps every command, outside the tree's own middleware. */
+  middleware?: readonly Middleware[];
+  /** Limits to change from their defaults. */
+  limits?: Partial<Limits>;
+}
+
+/** Options for {@linkcode localExecutor}. */
+export type LocalOptions<Tree extends Command> = HostOptions & EnvSetting<Tree>;
+
+/** The host that some options describe. */
+export function hostOf(options: HostOptions & { env?: unknown }, remote: boolean): Host {
+  const { env, middleware = [], limits } = options;
+  return { env, middleware, limits: resolveLimits(limits), remote };
+}
+
+/**
+ * An executor that runs a tree's commands in this process.
+ *
+ * @example Usage
+ * ```ts
+ * import { command, httpExecutor, localExecutor } from "@cmdstream/cmdstream";
+ *
+ * const app = command({ run: () => "pong" });
+ * const executor = httpExecutor("127.0.0.1:5001", { fallback: localExecutor(app) });
+ * ```
+ */
+export function localExecutor<Tree extends Command>(
+  tree: Root<Tree>,
+  ...options: OptionsParameter<LocalOptions<NoInfer<Tree>>>
+): Executor {
+  return executorFor(tree, hostOf(options[0] ?? {}, false));
+}
+
+/** {@linkcode localExecutor} with no types to check. */
+export function executorFor(tree: Command, host: Host): Executor {
+  const root = rootOf(tree);
+  return {
+    async execute(request, out): Promise<void> {
+      const route = root.find(request.path);
+      assertCallable(route, host);
+      if (route.remoteOnly) {
+        throw clientError(`${route.label} runs only on a daemon, and none was reached`);
+      }
+      if (request.byName) {
+        const { args, rest } = splitByName(route, request.options);
+        request = { ...request, args, options: rest };
+      }
+      const known = request.route === route ? boundRequests.get(request) : undefined;
+      const bound = known ?? await bind(route, request);
+      await runCommand({ route, request, bound, channel: asChannel(out) }, host);
+    },
+  };
+}

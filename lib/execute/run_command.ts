@@ -1,0 +1,148 @@
+import type { Bound } from "../command/bind.ts";
+import type { Middleware, RunContext } from "../command/context.ts";
+import { isOutputKind } from "../command/output.ts";
+import type { CommandRequest } from "../command/request.ts";
+import type { RouteNode } from "../command/route.ts";
+import { ReceivedUpload } from "../files/receive.ts";
+import type { Channel } from "../stream/channel.ts";
+import { CommandError } from "../stream/error.ts";
+import { isStream, type Source } from "../stream/iterate.ts";
+import type { Limits } from "../stream/limits.ts";
+import { timedOut } from "./deadline.ts";
+import { dispose } from "./environment.ts";
+import { runMiddleware } from "./middleware.ts";
+import { redactor, secretsOf } from "./secrets.ts";
+import { openStreamedArgument } from "./streamed_args.ts";
+
+/** What a process brings to the commands that it runs. */
+export interface Host {
+  env: unknown;
+  middleware: readonly Middleware[];
+  limits: Limits;
+  /** Whether its calls come in through a server. */
+  remote: boolean;
+}
+
+/** One call, ready to run. */
+export interface Job {
+  route: RouteNode;
+  request: CommandRequest;
+  bound: Bound;
+  channel: Channel;
+  identity?: string;
+}
+
+type Values = Record<string, unknown>;
+
+/** What costs time to make is made when it is first read. */
+class Context implements RunContext<Values, Values, unknown> {
+  readonly path: readonly string[];
+  readonly route: RouteNode;
+  readonly options: Values;
+  readonly identity: string | undefined;
+  readonly remote: boolean;
+  args: Values;
+  env: unknown;
+  running = false;
+  #job: Job;
+  #headers: Headers | undefined;
+
+  constructor(job: Job, remote: boolean) {
+    this.#job = job;
+    this.path = job.route.path;
+    this.route = job.route;
+    this.args = job.bound.args;
+    this.options = job.bound.options;
+    this.identity = job.identity;
+    this.remote = remote;
+  }
+
+  get signal(): AbortSignal {
+    return this.#job.channel.signal;
+  }
+
+  get headers(): Headers {
+    return this.#headers ??= new Headers(this.#job.request.headers);
+  }
+}
+
+/** Runs a command in this process, inside its middleware. */
+export function runCommand(job: Job, host: Host): Promise<void> {
+  const { route, request, channel } = job;
+  const { output } = route.command;
+  if (route.hasSecrets) channel.filterErrors(redactor(secretsOf(route, request)));
+  channel.check = route.check;
+  if (isOutputKind(output, "bytes")) {
+    const { contentType } = output;
+    channel.declare(contentType ? { bytes: true, contentType } : { bytes: true });
+  }
+  const call = new Context(job, host.remote);
+  const core = (): Promise<void> => runCore(job, { host, call });
+  if (host.middleware.length + route.middleware.length === 0) return core();
+  return runMiddleware([...host.middleware, ...route.middleware], { call, out: channel, core })
+    .catch((error) => {
+      // Middleware may fail while the command is still running.
+      if (channel.open && call.running) channel.stop(CommandError.from(error));
+      throw error;
+    });
+}
+
+async function runCore(job: Job, { host, call }: { host: Host; call: Context }): Promise<void> {
+  const { route, request, bound, channel } = job;
+  const { limits } = host;
+  const upload = receive(job, limits);
+  let built: unknown;
+  call.running = true;
+  try {
+    if (route.uploadArg) {
+      const value = await openStreamedArgument(route.uploadArg, { upload, bound, channel, limits });
+      call.args = { ...call.args, [route.uploadArg[0]]: value };
+    }
+    if (typeof host.env === "function") {
+      built = host.env(call);
+      if (built instanceof Promise) built = await built;
+    }
+    call.env = typeof host.env === "function" ? built : host.env;
+    if (channel.stopper.reason) throw channel.stopper.reason;
+
+    const { timeout } = request;
+    if (timeout !== undefined && route.command.partial) {
+      channel.setDeadline(timeout, { reason: () => timedOut(timeout), whole: true });
+    }
+    let result = route.command.run!(call as never, channel as never);
+    if (isPromise(result)) result = await result;
+    if (isSource(result)) await channel.emitAll(result);
+    else if (result !== undefined) {
+      const refusal = channel.putSingle(result);
+      if (refusal) await refusal;
+    }
+  } finally {
+    call.running = false;
+    upload?.release();
+    const disposing = dispose(built);
+    if (disposing) await disposing;
+  }
+}
+
+function receive({ route, request, channel }: Job, limits: Limits): ReceivedUpload | undefined {
+  if (!request.upload || !route.uploadArg) return;
+  const [name, { type, variadic, recursive, sourcePath }] = route.uploadArg;
+  return new ReceivedUpload(request.upload, channel, {
+    name,
+    many: Boolean(type === "string" || variadic || recursive),
+    directories: Boolean(recursive),
+    sourcePaths: Boolean(sourcePath),
+    limits,
+  });
+}
+
+/** A response can be awaited too, but returning one streams it. */
+function isPromise(value: unknown): value is PromiseLike<unknown> {
+  return typeof (value as PromiseLike<unknown> | null)?.then === "function" && !isSource(value);
+}
+
+function isSource(value: unknown): value is Source<unknown> {
+  if (typeof value !== "object" || value === null) return false;
+  return Symbol.asyncIterator in value || isStream(value) ||
+    (Symbol.iterator in value && "next" in value);
+}

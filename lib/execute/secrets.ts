@@ -1,0 +1,47 @@
+import type { CommandRequest } from "../command/request.ts";
+import type { RouteNode } from "../command/route.ts";
+import { errorToJson } from "../encoding/error_json.ts";
+import { parseExact, stringifyExact } from "../encoding/json.ts";
+import type { ErrorFilter } from "../stream/channel.ts";
+import { CommandError } from "../stream/error.ts";
+
+/** What stands in for a secret. */
+export const REDACTED = "[redacted]";
+
+/** The texts that a request gives for its secret options. */
+export function secretsOf(route: RouteNode, request: CommandRequest): string[] {
+  return route.optionList.flatMap(([name, { secret }]) =>
+    secret ? request.options[name] ?? [] : []
+  );
+}
+
+/** A filter that blanks some texts in an error's message and details. */
+export function redactor(secrets: readonly string[]): ErrorFilter {
+  // A message may hold a secret as it is, quoted, or in a URL.
+  const forms = secrets.filter(Boolean).flatMap((secret) => [
+    secret,
+    JSON.stringify(secret).slice(1, -1),
+    new URLSearchParams({ s: secret }).toString().slice(2),
+  ]).sort((a, b) => b.length - a.length);
+  return (error) => {
+    let found = false;
+    const blank = (value: unknown): unknown => {
+      if (typeof value === "string") {
+        const form = forms.find((each) => value.includes(each));
+        if (!form) return value;
+        found = true;
+        return value.split(form).map(blank).join(REDACTED);
+      }
+      if (typeof value !== "object" || value === null) return value;
+      if (Array.isArray(value)) return value.map(blank);
+      return Object.fromEntries(Object.entries(value).map(([k, v]) => [blank(k), blank(v)]));
+    };
+    const { kind, code, ...json } = errorToJson(error);
+    const message = blank(json.message) as string;
+    const details = json.details === undefined
+      ? undefined
+      : blank(parseExact(stringifyExact(json.details)));
+    // The cause is left behind, since it still holds the secret.
+    return found ? new CommandError(message, { kind, code, details }) : error;
+  };
+}

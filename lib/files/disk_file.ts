@@ -1,0 +1,48 @@
+import { CommandError, type ErrorKind, messageOf, quote } from "../stream/error.ts";
+
+const CHUNK = 256 * 1024;
+
+/** Says which path could not be read, and why. */
+export function cannotRead(
+  path: string,
+  cause: unknown,
+  kind: ErrorKind = "normal",
+): CommandError {
+  if (cause instanceof CommandError) return cause;
+  // Deno's message ends in the system call and the path again.
+  const why = messageOf(cause).replace(/ \(os error \d+\).*$/s, "");
+  return new CommandError(`cannot read ${quote(path)}: ${why}`, { kind, cause });
+}
+
+/** Whether a path can be opened for reading. Throws the reason if not. */
+export function assertReadable(path: string): void {
+  Deno.openSync(path).close();
+}
+
+/** The content of a file, which is open only while it is being read. */
+export async function* readFile(
+  path: string,
+  { isFile, size }: Pick<Deno.FileInfo, "isFile" | "size">,
+): AsyncGenerator<Uint8Array> {
+  // For a small file, the trips to the thread pool cost more than the reads.
+  const small = isFile && size < CHUNK;
+  try {
+    using file = small ? Deno.openSync(path) : await Deno.open(path);
+    // One byte more than the size leaves room for the read that finds the end.
+    let buffer = new Uint8Array(small && size > 0 ? size + 1 : CHUNK);
+    while (true) {
+      if (buffer.length === 0) buffer = new Uint8Array(CHUNK);
+      const count = small ? file.readSync(buffer) : await file.read(buffer);
+      if (count === null) return;
+      yield buffer.subarray(0, count);
+      buffer = buffer.subarray(count);
+    }
+  } catch (error) {
+    throw cannotRead(path, error);
+  }
+}
+
+/** The absolute path of something that exists. */
+export function realPath(path: string): string {
+  return Deno.realPathSync(path);
+}

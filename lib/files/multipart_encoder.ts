@@ -1,0 +1,95 @@
+import { coalesce, utf8 } from "../stream/bytes.ts";
+import { Channel } from "../stream/channel.ts";
+import { canceled } from "../stream/error.ts";
+import { endOf } from "../stream/events.ts";
+import { iterate, pull, type Puller } from "../stream/iterate.ts";
+import { closeAfter } from "../stream/pipes.ts";
+import type { EntryInput, FileBody } from "./entry.ts";
+import { formatPartHeaders } from "./part_headers.ts";
+import { chunksOf, isBlob } from "./upload.ts";
+
+/**
+ * A new boundary with 192 random bits. It is as long as one may be and has few
+ * distinct letters, which lets a parser's search take the longest strides.
+ */
+export function newBoundary(): string {
+  const random = crypto.getRandomValues(new Uint8Array(64));
+  return `------${Array.from(random, (byte) => "JKQVWXYZ"[byte & 7]).join("")}`;
+}
+
+/** A multipart body, as its framing and the contents between. */
+async function* pieces(
+  entries: AsyncIterable<EntryInput>,
+  boundary: string,
+): AsyncGenerator<FileBody> {
+  let delimiter = `--${boundary}`;
+  for await (const entry of entries) {
+    yield `${delimiter}\r\n${formatPartHeaders(entry)}`;
+    if (entry.kind === "symlink") yield entry.target;
+    else if (entry.kind !== "directory") yield entry.body;
+    delimiter = `\r\n--${boundary}`;
+  }
+  yield `${delimiter}--\r\n`;
+}
+
+/**
+ * Encodes entries as `multipart/form-data`, after `prelude`. Nothing is read
+ * before the first pull. Small parts share a chunk, and a lone chunk leaves at
+ * once. If a read fails, the closing boundary is never written.
+ */
+export function encodeMultipart(
+  entries: AsyncIterable<EntryInput>,
+  { boundary, prelude }: { boundary: string; prelude: string },
+): Puller<Uint8Array> {
+  const channel = new Channel();
+  const write = async (): Promise<void> => {
+    if (prelude) await channel.emitOwned(utf8(prelude));
+    for await (const piece of pieces(entries, boundary)) {
+      if (typeof piece === "string") await channel.emitOwned(utf8(piece));
+      else await writeBody(channel, piece);
+    }
+  };
+  const chunks = (async function* (): AsyncGenerator<Uint8Array> {
+    closeAfter(channel, write());
+    while (true) {
+      const batch = await channel.read();
+      yield* coalesce(batch.flatMap((event) => event.type === "bytes" ? [event.bytes] : []));
+      const end = endOf(batch);
+      if (end?.error) throw end.error;
+      if (end) return;
+    }
+  })();
+  return {
+    next: () => chunks.next(),
+    release: (reason) => Promise.resolve(channel.stop(canceled(reason))),
+  };
+}
+
+async function writeBody(channel: Channel, body: FileBody): Promise<void> {
+  const chunks = pull(chunksOf(body));
+  try {
+    while (true) {
+      const result = await channel.stopper.race(chunks.next());
+      if (result.done) return;
+      await channel.emitOwned(result.value);
+    }
+  } finally {
+    chunks.release();
+  }
+}
+
+/**
+ * The same body as a `Blob`, for browsers, which cannot stream a request over
+ * HTTP/1.1. A `File` goes in by reference, and is not read into memory.
+ */
+export async function multipartBlob(
+  entries: AsyncIterable<EntryInput>,
+  { boundary, prelude }: { boundary: string; prelude: string },
+): Promise<Blob> {
+  const parts: unknown[] = [prelude];
+  for await (const piece of pieces(entries, boundary)) {
+    if (typeof piece === "string" || isBlob(piece)) parts.push(piece);
+    else for await (const chunk of iterate(chunksOf(piece))) parts.push(chunk);
+  }
+  return new Blob(parts as BlobPart[]);
+}

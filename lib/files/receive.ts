@@ -1,0 +1,139 @@
+import type { Channel } from "../stream/channel.ts";
+import { clientError, CommandError, misuse, quote } from "../stream/error.ts";
+import { pull, type Puller, streamOf } from "../stream/iterate.ts";
+import type { Limits } from "../stream/limits.ts";
+import { type Entry, type EntryInput, type FileEntry, type FileInput, safePath } from "./entry.ts";
+import { chunksOf } from "./upload.ts";
+
+/** What a {@linkcode ReceivedUpload} lets through. */
+export interface ReceiveOptions {
+  /** The argument's name, for messages. */
+  name: string;
+  /** Whether there may be more than one entry. */
+  many: boolean;
+  /** Whether there may be directories. */
+  directories: boolean;
+  /** Whether entries keep their source paths. */
+  sourcePaths: boolean;
+  limits: Limits;
+}
+
+/**
+ * An upload as its command sees it, whatever carried it. A read that fails ends
+ * the call, so a command that swallows the error cannot turn it into success,
+ * and a call that stops fails the read in progress.
+ */
+export class ReceivedUpload implements AsyncIterable<Entry> {
+  #entries: Puller<EntryInput>;
+  #channel: Channel;
+  #options: ReceiveOptions;
+  #peeked: Entry | undefined;
+  #leaveBody: (() => Promise<void>) | undefined;
+
+  constructor(
+    source: AsyncIterable<EntryInput>,
+    channel: Channel,
+    options: ReceiveOptions,
+  ) {
+    this.#entries = pull(source);
+    this.#channel = channel;
+    this.#options = options;
+  }
+
+  /** The next entry, which stays the next. */
+  async peek(): Promise<Entry | undefined> {
+    return this.#peeked = await this.#next();
+  }
+
+  [Symbol.asyncIterator](): AsyncIterator<Entry> {
+    return {
+      next: async () => {
+        const value = await this.#next();
+        return value ? { done: false, value } : { done: true, value };
+      },
+    };
+  }
+
+  /** Lets go of the source, and so of any open file. */
+  release(): void {
+    this.#leaveBody?.();
+    this.#entries.release();
+  }
+
+  async #next(): Promise<Entry | undefined> {
+    const peeked = this.#peeked;
+    this.#peeked = undefined;
+    if (peeked) return peeked;
+    return await this.#guard(async () => {
+      await this.#leaveBody?.();
+      const result = await this.#entries.next();
+      return result.done ? undefined : this.#admit(result.value);
+    });
+  }
+
+  #guard<T>(read: () => Promise<T>): Promise<T> {
+    return this.#channel.stopper.race(read()).catch((thrown) => {
+      const error = CommandError.from(thrown);
+      this.#channel.stop(error);
+      throw error;
+    });
+  }
+
+  #admit(input: EntryInput): Entry {
+    const { name, directories, sourcePaths, limits } = this.#options;
+    const info: Pick<Entry, "path" | "mode" | "mtime" | "sourcePath"> = {
+      path: safePath(input.path, limits),
+    };
+    if (input.mode !== undefined) info.mode = input.mode;
+    if (input.mtime !== undefined) info.mtime = input.mtime;
+    if (sourcePaths && input.sourcePath) info.sourcePath = input.sourcePath;
+    if (input.kind === "symlink") {
+      return { kind: "symlink", ...info, target: input.target };
+    }
+    if (input.kind !== "directory") return this.#file(input, info);
+    if (directories) return { kind: "directory", ...info };
+    throw clientError(
+      `${quote(input.path)} is a directory, and the argument ${quote(name)} takes files`,
+    );
+  }
+
+  #file(input: FileInput, info: Omit<FileEntry, "kind" | "body">): FileEntry {
+    let chunks: Puller<Uint8Array> | undefined;
+    let body: FileEntry["body"] | undefined;
+    let state: "open" | "read" | "left" = "open";
+    const leave = this.#leaveBody = async (): Promise<void> => {
+      if (state === "open") state = "left";
+      await chunks?.release();
+    };
+    const read = async (): Promise<IteratorResult<Uint8Array, unknown>> => {
+      const result = await (chunks ??= pull(chunksOf(input.body))).next();
+      if (result.done && state === "open") {
+        state = "read";
+        if (!this.#options.many) await this.#expectEnd();
+      }
+      return result;
+    };
+    const next = async (): Promise<IteratorResult<Uint8Array, unknown>> => {
+      const result = state === "left" ? undefined : await this.#guard(read);
+      if (state !== "left") return result!;
+      throw misuse(`cannot read ${quote(info.path)}: the upload has moved past it`);
+    };
+    return {
+      kind: "file",
+      ...info,
+      get body(): FileEntry["body"] {
+        return body ??= streamOf({ next, release: leave }) as FileEntry["body"];
+      },
+    };
+  }
+
+  async #expectEnd(): Promise<void> {
+    const surplus = await this.#entries.next();
+    if (surplus.done) return;
+    throw clientError(
+      `the argument ${quote(this.#options.name)} takes one file, and ${
+        quote(surplus.value.path)
+      } is a second`,
+    );
+  }
+}

@@ -1,0 +1,60 @@
+import { clientError, quote } from "../stream/error.ts";
+
+/** The path under which commands are served unless another is set. */
+export const DEFAULT_PREFIX = "/api/v0";
+
+/** Where a server is. */
+export interface Address {
+  /** Scheme, host and port, any path prefix and any credentials. */
+  url: URL;
+  /** The Unix socket to use in place of the URL's host. */
+  socketPath?: string;
+}
+
+const MULTIADDR =
+  /^\/(ip4|ip6|dns[46]?)\/([^/]+)\/tcp\/(\d+)(\/https|\/tls(?:\/http)?|\/http)?\/?$/;
+
+/** Reads a URL, `host:port`, `unix:/path`, or Kubo's `/ip4/…/tcp/…` and `/unix/…`. */
+export function parseAddress(given: string | URL): Address {
+  const text = String(given).trim();
+  const unix = /^(?:unix:(?:\/\/)?|\/unix(?=\/))(.+)$/s.exec(text);
+  if (unix) return { url: new URL("http://localhost"), socketPath: unix[1] };
+
+  let href = /^[a-z][\w+.-]*:\/\//i.test(text) ? text : `http://${text}`;
+  const [, family, host, port, layer] = MULTIADDR.exec(text) ?? [];
+  if (family) {
+    const scheme = layer && layer !== "/http" ? "https" : "http";
+    href = `${scheme}://${family === "ip6" ? `[${host}]` : host}:${port}`;
+  } else if (text.startsWith(":")) href = `http://127.0.0.1${text}`;
+
+  const url = family || !text.startsWith("/") ? tryUrl(href) : undefined;
+  if (url && /^(https?|wss?):$/.test(url.protocol) && !url.search && !url.hash) return { url };
+  throw clientError(
+    `cannot use the address ${
+      quote(text.replace(/[^/]*@/, ""))
+    }: want a URL, host:port, unix:/path or /ip4/…/tcp/…`,
+  );
+}
+
+function tryUrl(href: string): URL | undefined {
+  try {
+    return new URL(href);
+  } catch {
+    return undefined;
+  }
+}
+
+/** A prefix with one slash in front and none behind, or an empty one. */
+export function normalizePrefix(prefix: string): string {
+  return prefix.split("/").filter(Boolean).map((part) => `/${part}`).join("");
+}
+
+/** How messages refer to an address. It holds no credentials. */
+export function describeAddress({ url, socketPath }: Address): string {
+  return socketPath ? `unix:${socketPath}` : url.origin;
+}
+
+/** Whether a host name, as a URL has it, can only mean this machine. */
+export function isLoopback(hostname: string): boolean {
+  return /^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
+}

@@ -1,0 +1,74 @@
+import type { Channel } from "../stream/channel.ts";
+import { clientError, CommandError } from "../stream/error.ts";
+import { type Limits, overLimit } from "../stream/limits.ts";
+import { atMost, type Deferred, deferred } from "../stream/turn.ts";
+
+/** How many call ids are remembered. A resend comes at once. */
+const REMEMBERED_IDS = 20_000;
+/** How long commands that were told to stop get to clean up. */
+const CLEANUP_MS = 1000;
+
+function shuttingDown(): CommandError {
+  return new CommandError("the server is shutting down", {
+    kind: "canceled",
+    code: "ERR_SHUTDOWN",
+  });
+}
+
+/** The calls that a server has in flight. */
+export class CallTracker {
+  #limits: Limits;
+  #open = new Set<Channel>();
+  #running = 0;
+  #ids = new Set<string>();
+  #olderIds = new Set<string>();
+  #closing = false;
+  #idle: Deferred<void> | undefined;
+
+  constructor(limits: Limits) {
+    this.#limits = limits;
+  }
+
+  /**
+   * Lets a call in, or throws. Its place is free again when it ends, even if its
+   * command never returns.
+   */
+  admit(channel: Channel, id: string | null): void {
+    if (this.#closing) throw shuttingDown();
+    if (this.#open.size >= this.#limits.calls) throw overLimit(this.#limits, "calls");
+    if (id !== null) this.#remember(id.slice(0, 64));
+    this.#open.add(channel);
+    channel.onEnd(() => this.#open.delete(channel));
+  }
+
+  /** Has a shutdown wait for `done`, which must not reject. */
+  watch(done: Promise<void>): void {
+    this.#running++;
+    done.then(this.#onDone);
+  }
+
+  /** Refuses new calls, waits for the others, and stops those that are left. */
+  async shutdown(grace: number): Promise<void> {
+    this.#closing = true;
+    if (this.#running === 0) return;
+    const { promise: idle } = this.#idle ??= deferred();
+    await atMost(grace, idle);
+    for (const channel of this.#open) channel.stop(shuttingDown());
+    await atMost(CLEANUP_MS, idle);
+  }
+
+  #onDone = (): void => {
+    if (--this.#running === 0) this.#idle?.resolve();
+  };
+
+  #remember(id: string): void {
+    if (this.#ids.has(id) || this.#olderIds.has(id)) {
+      throw clientError(
+        "the connection was lost after the command began, and it is not run twice",
+        "ERR_RESENT",
+      );
+    }
+    if (this.#ids.size >= REMEMBERED_IDS) [this.#olderIds, this.#ids] = [this.#ids, new Set()];
+    this.#ids.add(id);
+  }
+}

@@ -1,0 +1,91 @@
+import type { Executor } from "../execute/executor.ts";
+import { clientError, CommandError } from "../stream/error.ts";
+import { type Address, DEFAULT_PREFIX, normalizePrefix, parseAddress } from "./address.ts";
+import type { Credential } from "./credential.ts";
+import { unescapeText } from "./query.ts";
+import { type Fetch, sendWithFetch } from "./send_fetch.ts";
+import { nodeHttp, sendWithNode } from "./send_node.ts";
+import type { Send } from "./wire.ts";
+import { type RemoteOptions, wireExecutor } from "./wire_executor.ts";
+
+/** Options for {@linkcode httpExecutor}. */
+export interface HttpOptions extends RemoteOptions {
+  /** The path of the commands. By default the path of the URL, or else `/api/v0`. */
+  prefix?: string;
+  /** Runs the call when nothing is listening. It is never used after a connection. */
+  fallback?: Executor;
+  /** `"kubo"` never asks for frames. By default the server's answer decides. */
+  dialect?: "auto" | "kubo";
+  /**
+   * Sends requests through this, such as a handler or a service binding. It cannot
+   * read the trailer in which a Go server reports a late error.
+   */
+  fetch?: Fetch;
+}
+
+/**
+ * An executor that calls a cmdstream or go-ipfs-cmds server. The address is a URL,
+ * `host:port`, `unix:/path` or Kubo's `/ip4/…/tcp/…`.
+ *
+ * @example Usage
+ * ```ts
+ * import { command, createClient, createHandler, httpExecutor } from "@cmdstream/cmdstream";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const app = command({ run: () => "pong" });
+ * const executor = httpExecutor("localhost:5001", { fetch: createHandler(app) });
+ * assertEquals(await createClient(app, executor)().one(), "pong");
+ * ```
+ */
+export function httpExecutor(address: string | URL, options: HttpOptions = {}): Executor {
+  const to = parseAddress(address);
+  const { url } = to;
+  if (url.protocol.startsWith("ws")) {
+    throw clientError(`cannot use ${url.origin} for HTTP: a WebSocket needs socketExecutor`);
+  }
+  const prefix = normalizePrefix(
+    options.prefix ?? (url.pathname === "/" ? DEFAULT_PREFIX : url.pathname),
+  );
+  let send: Send | undefined;
+  // Chosen on first use, since Deno takes 60 ms to load node:http.
+  const remote = wireExecutor(
+    (request) => (send ??= chooseSend({ ...to, prefix }, options.fetch))(request),
+    {
+      ...options,
+      auth: options.auth ?? credentialIn(url),
+      framed: options.dialect !== "kubo",
+    },
+  );
+  return options.fallback ? withFallback(remote, options.fallback) : remote;
+}
+
+/** Runs a call on `fallback` if `remote` could not connect. */
+export function withFallback(remote: Executor, fallback: Executor): Executor {
+  return {
+    async execute(request, out): Promise<void> {
+      try {
+        await (request.route?.localOnly ? fallback : remote).execute(request, out);
+      } catch (error) {
+        // A daemon may pass on this code from a call of its own, but never a cause.
+        const { code, cause } = CommandError.from(error);
+        if (code !== "ERR_UNREACHABLE" || cause === undefined || request.route?.localOnly) {
+          throw error;
+        }
+        await fallback.execute(request, out);
+      }
+    },
+  };
+}
+
+function chooseSend(to: Address & { prefix: string }, fetcher: Fetch | undefined): Send {
+  const http = fetcher ? undefined : nodeHttp(to.url);
+  if (http) return sendWithNode(http, to);
+  if (to.socketPath) throw clientError("cannot reach a Unix socket with fetch");
+  return sendWithFetch(to.url.origin + to.prefix, fetcher ?? ((request) => fetch(request)));
+}
+
+/** The credential in a URL, if it has one. */
+export function credentialIn({ username, password }: URL): Credential | undefined {
+  if (!username && !password) return;
+  return { user: unescapeText(username) ?? username, password: unescapeText(password) ?? password };
+}

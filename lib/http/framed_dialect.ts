@@ -1,0 +1,40 @@
+import { joinEncoded } from "../encoding/encodings.ts";
+import { encodeFrames, heartbeatFrame } from "../frames/encode.ts";
+import { FRAMED } from "../frames/protocol.ts";
+import type { CommandError } from "../stream/error.ts";
+import type { Batch, CallEvent } from "../stream/events.ts";
+import { type Dialect, errorHead } from "./dialect.ts";
+import type { HeaderMap } from "./guards.ts";
+
+/** Our own dialect. The status is for logs and proxies: the last frame decides. */
+export class FramedDialect implements Dialect {
+  started = false;
+  readonly cut = false;
+  #earlyError: CommandError | undefined;
+  #encoded = false;
+
+  useEncoding(): void {
+    this.#encoded = true;
+  }
+
+  encode(batch: Batch): Uint8Array[] {
+    if (!this.started && batch[0]?.type === "end") this.#earlyError = batch[0].error;
+    this.started = true;
+    return encodeFrames(this.#encoded ? batch.map(asBytes) : batch);
+  }
+
+  head(): { status: number; headers: HeaderMap } {
+    if (this.#earlyError) return errorHead(this.#earlyError, FRAMED);
+    return { status: 200, headers: { "content-type": FRAMED } };
+  }
+
+  heartbeat(interval: number): Uint8Array {
+    return heartbeatFrame(interval);
+  }
+}
+
+function asBytes(event: CallEvent): CallEvent {
+  // The expected number of values says nothing of the number of bytes.
+  if (event.type === "head" && !event.head.bytes) return { type: "head", head: {} };
+  return event.type === "values" ? { type: "bytes", bytes: joinEncoded(event.values) } : event;
+}

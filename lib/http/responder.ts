@@ -1,0 +1,156 @@
+import { type Bytes, concat } from "../stream/bytes.ts";
+import type { Channel } from "../stream/channel.ts";
+import { CommandError } from "../stream/error.ts";
+import { type Batch, endOf } from "../stream/events.ts";
+import { after, nextTurn } from "../stream/turn.ts";
+import type { Dialect } from "./dialect.ts";
+import type { HeaderMap } from "./guards.ts";
+import type { RequestBody } from "./request_body.ts";
+
+/** The most output that is held back while an upload is still coming. */
+const HOLD_BYTES = 16 * 1024 * 1024;
+/** After this long with no output, the responder looks out for a disconnect. */
+const QUIET_MS = 100;
+
+/** What a {@linkcode Responder} needs beside its channel. */
+export interface Exchange {
+  dialect: Dialect;
+  /** Headers to add to the dialect's. */
+  headers: HeaderMap | undefined;
+  /** Milliseconds between signs of life. */
+  heartbeat: number;
+  /** Its `signal` tells of a disconnect. On Deno, reading that is slow. */
+  request: Pick<Request, "signal">;
+  body?: RequestBody;
+  /** Whether output waits until the body has arrived. */
+  hold?: boolean;
+}
+
+/** Turns a call's batches into a `Response`. */
+export class Responder {
+  #channel: Channel;
+  #exchange: Exchange;
+  #chunks: Uint8Array[] = [];
+  #size = 0;
+  #ended = false;
+  #left = false;
+  #reading = false;
+  #batch: Batch | undefined;
+  #wake: (() => void) | undefined;
+
+  constructor(channel: Channel, exchange: Exchange) {
+    this.#channel = channel;
+    this.#exchange = exchange;
+  }
+
+  /** Resolves when the status is known. */
+  async respond(): Promise<Response> {
+    const exchange = this.#exchange;
+    const { dialect } = exchange;
+    let quiet = false;
+    let signal: AbortSignal | undefined;
+    let onAbort: (() => void) | undefined;
+    while (!this.#ended) {
+      const holding = this.#holding();
+      // With frames, starting the body costs nothing, and its cancel tells of a disconnect.
+      if (!holding && (dialect.started || (quiet && dialect.heartbeat))) break;
+      if (holding) exchange.body!.onFinish = () => this.#wake?.();
+      else if (quiet && !signal) {
+        signal = exchange.request.signal;
+        signal.addEventListener("abort", onAbort = () => this.#leave());
+        if (signal.aborted) this.#leave();
+      }
+      await this.#wait(quiet ? undefined : QUIET_MS);
+      if (!this.#encode()) quiet = true;
+    }
+    // Deno fires the signal on success too.
+    signal?.removeEventListener("abort", onAbort!);
+
+    const { status, headers } = dialect.head(this.#ended);
+    const init = {
+      status,
+      headers: exchange.headers ? { ...exchange.headers, ...headers } : headers,
+    };
+    if (this.#ended && !dialect.cut) {
+      const whole = concat(this.#chunks) as Bytes;
+      if (exchange.body?.finished !== false) return new Response(whole, init);
+      init.headers["content-length"] = String(whole.length);
+    } else if (dialect.heartbeat) this.#chunks.unshift(dialect.heartbeat(exchange.heartbeat));
+    init.headers["x-accel-buffering"] = "no";
+    init.headers["cache-control"] ??= "no-store, no-transform";
+    return new Response(this.#stream(), init);
+  }
+
+  #holding(): boolean {
+    const { hold, body } = this.#exchange;
+    return hold === true && !body!.finished && this.#size < HOLD_BYTES;
+  }
+
+  /** Waits for a batch, for at most `ms`. */
+  #wait(ms: number | undefined): Promise<void> | undefined {
+    if (this.#batch) return;
+    if (!this.#reading) {
+      this.#reading = true;
+      this.#channel.read().then((batch) => {
+        this.#reading = false;
+        this.#batch = batch;
+        this.#wake?.();
+      });
+    }
+    return new Promise((resolve) => {
+      const wake = this.#wake = (): void => {
+        this.#wake = undefined;
+        cancel?.();
+        resolve();
+      };
+      const cancel = ms === undefined ? undefined : after(ms, wake);
+    });
+  }
+
+  /** Encodes the batch that has come, if one has. */
+  #encode(): boolean {
+    const batch = this.#batch;
+    if (!batch) return false;
+    this.#batch = undefined;
+    this.#ended = endOf(batch) !== undefined;
+    for (const chunk of this.#exchange.dialect.encode(batch)) {
+      if (chunk.length > 0) this.#chunks.push(chunk);
+      this.#size += chunk.length;
+    }
+    return true;
+  }
+
+  #leave(): void {
+    this.#left = true;
+    this.#channel.stop(new CommandError("the client has gone", { kind: "canceled" }));
+    this.#exchange.body?.close();
+  }
+
+  #stream(): ReadableStream<Uint8Array> {
+    const { dialect, heartbeat } = this.#exchange;
+    return new ReadableStream<Uint8Array>({
+      pull: async (controller) => {
+        while (this.#chunks.length === 0 && !this.#ended) {
+          await this.#wait(dialect.heartbeat && heartbeat);
+          if (!this.#encode() && dialect.heartbeat) this.#chunks.push(dialect.heartbeat(heartbeat));
+        }
+        if (this.#left) return;
+        if (this.#chunks.length === 0) return await this.#finish(controller);
+        for (const chunk of this.#chunks) controller.enqueue(chunk);
+        this.#chunks = [];
+      },
+      cancel: () => this.#leave(),
+    }, { highWaterMark: 0 });
+  }
+
+  async #finish(controller: ReadableStreamDefaultController<Uint8Array>): Promise<void> {
+    const { dialect, body } = this.#exchange;
+    // The turn lets the runtime write out what it was given before the cut.
+    if (dialect.cut) await nextTurn();
+    await body?.linger();
+    if (this.#left) return;
+    // A string, because runtimes print the reason, and a stack would mislead.
+    if (dialect.cut) controller.error("cmdstream: a command failed, so its response was cut");
+    else controller.close();
+  }
+}

@@ -1,0 +1,66 @@
+import { multipartBlob } from "../files/multipart_encoder.ts";
+import { messageOf } from "../stream/error.ts";
+import { pull, streamOf } from "../stream/iterate.ts";
+import { noAnswer, type Send, unreachable, type WireRequest } from "./wire.ts";
+import { bodyChunks } from "./wire_body.ts";
+
+/**
+ * A `fetch`, or anything else that answers a request: a handler will do.
+ *
+ * @internal
+ */
+export type Fetch = (request: Request) => Response | Promise<Response>;
+
+/** Browsers cannot stream a request over HTTP/1.1. */
+function canStream(): boolean {
+  return !globalThis.navigator?.userAgent?.startsWith("Mozilla");
+}
+
+async function blobOf({ body }: WireRequest): Promise<BodyInit | undefined> {
+  return body?.entries ? await multipartBlob(body.entries, body) : body?.prelude;
+}
+
+function isRefused(error: unknown): boolean {
+  const { code, cause } = Object(error) as { code?: unknown; cause?: unknown };
+  return /ECONNREFUSED|Connection ?refused/i.test(`${code} ${messageOf(error)}`) ||
+    (cause !== undefined && isRefused(cause));
+}
+
+/** Sends with `fetch`, which cannot read trailers. `base` ends in the prefix. */
+export function sendWithFetch(base: string, fetcher: Fetch): Send {
+  return async (request) => {
+    let touched = false;
+    const chunks = bodyChunks(request);
+    // `fetch` resends a request when a reused connection dies, unless its body is a
+    // stream. Where it cannot be one, the id lets the server refuse the second copy.
+    const body = !canStream() ? await blobOf(request) : streamOf({
+      release: chunks.release,
+      next: () => (touched = Boolean(request.body?.entries), chunks.next()),
+    });
+    const id = crypto.getRandomValues(new Uint32Array(4)).join("-");
+    const init = {
+      method: "POST",
+      headers: { ...request.headers, "x-call-id": id },
+      body,
+      duplex: "half",
+      redirect: "manual",
+      signal: request.signal,
+    } as const;
+    let response;
+    try {
+      response = await fetcher(new Request(base + request.target, init));
+    } catch (error) {
+      // Deno's message holds the whole URL, and so any secret option.
+      const cause = new Error(messageOf(error).replace(/\?\S*/g, ""));
+      throw !touched && isRefused(error)
+        ? unreachable(new URL(base).origin, cause)
+        : noAnswer(cause);
+    }
+    const { status, type, headers } = response;
+    return {
+      status: type === "opaqueredirect" ? 302 : status,
+      header: (name) => headers.get(name) ?? undefined,
+      body: pull(response.body ?? []),
+    };
+  };
+}

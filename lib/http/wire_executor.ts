@@ -1,0 +1,114 @@
+import { OWN_ENCODING } from "../command/built_in_options.ts";
+import type { CommandRequest } from "../command/request.ts";
+import type { Executor } from "../execute/executor.ts";
+import { newBoundary } from "../files/multipart_encoder.ts";
+import { escapeText } from "../files/part_headers.ts";
+import { FRAMED } from "../frames/protocol.ts";
+import { asChannel, type Channel } from "../stream/channel.ts";
+import { clientError, CommandError } from "../stream/error.ts";
+import { type Limits, overLimit, resolveLimits } from "../stream/limits.ts";
+import { authorizationOf, type Credential } from "./credential.ts";
+import { formatQuery, LONG_CALL } from "./query.ts";
+import { isFramed, readAnswer } from "./read_answer.ts";
+import type { Send, WireRequest } from "./wire.ts";
+
+/** A longer query goes in the body. nginx takes a request line of 8 KiB. */
+const LONGEST_QUERY = 6000;
+
+/** Settings for any executor that calls a server. */
+export interface RemoteOptions {
+  /** How to sign in. */
+  auth?: Credential;
+  /** Headers for every request. */
+  headers?: HeadersInit;
+  /** Limits to change from their defaults. */
+  limits?: Partial<Limits>;
+}
+
+interface Wire {
+  send: Send;
+  limits: Limits;
+  headers: Record<string, string>;
+  framed: boolean;
+}
+
+/** The executor behind every transport that leaves the process. */
+export function wireExecutor(send: Send, options: RemoteOptions & { framed: boolean }): Executor {
+  const { auth, framed } = options;
+  const headers = headersOf(options.headers);
+  if (auth) headers.authorization = authorizationOf(auth);
+  const wire: Wire = { send, headers, framed, limits: resolveLimits(options.limits) };
+  return {
+    async execute(request, out): Promise<void> {
+      const { route, path, args, options } = request;
+      if (route?.localOnly) {
+        throw clientError(`"${path.join(" ")}" runs only locally, and cannot be sent to a daemon`);
+      }
+      const count = Object.values(options).reduce((n, texts) => n + texts.length, args.length);
+      if (count > wire.limits.argumentCount) throw overLimit(wire.limits, "argumentCount");
+      const query = formatQuery(request);
+      if (query.length > wire.limits.querySize) throw overLimit(wire.limits, "querySize");
+      const call = { request, query, channel: asChannel(out) };
+      if (framed && query.length > LONGEST_QUERY && await exchange(wire, { ...call, long: true })) {
+        return;
+      }
+      await exchange(wire, { ...call, long: false });
+    },
+  };
+}
+
+function headersOf(init: HeadersInit | undefined): Record<string, string> {
+  try {
+    return init ? Object.fromEntries(new Headers(init)) : {};
+  } catch {
+    // The runtime's own message would quote the value, which may be a credential.
+    throw clientError("cannot send the headers: a name or a value is not valid");
+  }
+}
+
+/** Makes one request. Returns false if a Go server refused a long call unrun. */
+async function exchange(
+  wire: Wire,
+  call: { request: CommandRequest; query: string; channel: Channel; long: boolean },
+): Promise<boolean> {
+  const { request, query, channel, long } = call;
+  const { upload, byName } = request;
+  // Go would overlook arguments that are named or in the body. It does refuse this encoding.
+  const encoding = long || byName ? OWN_ENCODING : escapeText(request.encoding ?? "json");
+  const also = encoding === OWN_ENCODING && request.encoding
+    ? `&enc=${escapeText(request.encoding)}`
+    : "";
+  const path = request.path.map((name) => `/${escapeText(name)}`).join("") || "/";
+  const headers = { ...wire.headers, ...headersOf(request.headers) };
+  if (wire.framed) headers.accept = `${FRAMED}, application/json`;
+  const done = new AbortController();
+  const outgoing: WireRequest = {
+    target: `${path}?${long || !query ? "" : `${query}&`}encoding=${encoding}${also}`,
+    headers,
+    signal: done.signal,
+    fail: (error) => channel.stop(CommandError.from(error)),
+  };
+  if (long || upload) {
+    const boundary = newBoundary();
+    const type = long ? LONG_CALL : "multipart/form-data";
+    headers["content-type"] = upload ? `${type}; boundary=${boundary}` : type;
+    outgoing.body = { prelude: long ? `${query}\n` : "", boundary, entries: upload };
+  }
+  try {
+    const response = await channel.stopper.race(wire.send(outgoing));
+    if (
+      encoding === OWN_ENCODING && response.status === 400 && wire.framed && !isFramed(response)
+    ) {
+      if (!byName && !upload) return false;
+      throw clientError(
+        byName
+          ? "only a cmdstream server takes a client with no tree: use createClient or createUntypedClient"
+          : 'only a cmdstream server takes so many arguments with an upload, unless dialect is "kubo"',
+      );
+    }
+    await readAnswer(channel, { response, limits: wire.limits });
+    return true;
+  } finally {
+    done.abort();
+  }
+}

@@ -1,0 +1,55 @@
+import { type Batch, endOf } from "./events.ts";
+
+/**
+ * Carries batches from an emitter to its reader through a `TransformStream`.
+ *
+ * The writer is closed once and never aborted, since aborting throws away what
+ * is queued: an error travels as the last event. The first batch is handed over
+ * directly, so a call that fits in one batch never pays for the stream.
+ */
+export class BatchPipe {
+  #first: Batch | undefined;
+  #giveFirst: ((batch: Batch) => void) | undefined;
+  #wroteFirst = false;
+  #readFirst = false;
+  #ends: {
+    writer: WritableStreamDefaultWriter<Batch>;
+    reader: ReadableStreamDefaultReader<Batch>;
+  } | undefined;
+
+  /** Writes a batch. If it must queue, the promise says when it was taken. */
+  write(batch: Batch): Promise<void> | undefined {
+    if (!this.#wroteFirst) {
+      this.#wroteFirst = true;
+      if (this.#giveFirst) this.#giveFirst(batch);
+      else this.#first = batch;
+      this.#giveFirst = undefined;
+      return;
+    }
+    const { writer } = this.#ends ??= connect();
+    const taken = writer.write(batch);
+    if (endOf(batch)) writer.close();
+    return taken;
+  }
+
+  /** Reads the next batch. */
+  read(): Promise<Batch> {
+    if (this.#readFirst) {
+      const { reader } = this.#ends ??= connect();
+      return reader.read().then((result) => result.value!);
+    }
+    this.#readFirst = true;
+    const first = this.#first;
+    this.#first = undefined;
+    if (first) return Promise.resolve(first);
+    return new Promise((resolve) => this.#giveFirst = resolve);
+  }
+}
+
+function connect(): {
+  writer: WritableStreamDefaultWriter<Batch>;
+  reader: ReadableStreamDefaultReader<Batch>;
+} {
+  const { writable, readable } = new TransformStream<Batch, Batch>();
+  return { writer: writable.getWriter(), reader: readable.getReader() };
+}

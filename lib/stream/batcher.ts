@@ -1,0 +1,139 @@
+import { BatchPipe } from "./batch_pipe.ts";
+import { type CommandError, ignore } from "./error.ts";
+import type { Batch, CallEvent, End } from "./events.ts";
+import { type Deferred, deferred, onNextTurn } from "./turn.ts";
+
+/** A batch is full at about this many bytes. */
+export const BATCH_WEIGHT = 65536;
+/** What a value or event of unknown size is taken to weigh. */
+export const NOMINAL_WEIGHT = 64;
+/** How long a producer may keep the event loop to itself. */
+const SLICE_MS = 4;
+/** The same, counted in emits, for edge runtimes whose clock stands still. */
+const SLICE_EMITS = 32768;
+
+const READY = Promise.resolve();
+
+/**
+ * Gathers events into batches and paces their producer. A batch leaves when it
+ * is full or the event loop turns, and keeps growing while the reader is behind.
+ */
+export class Batcher {
+  #pipe = new BatchPipe();
+  #batch: Batch = [];
+  #values: unknown[] | undefined;
+  #weight = 0;
+  #queued = false;
+  #cancelTurn: (() => void) | undefined;
+  #sliceStart = 0;
+  #sliceEmits = 0;
+  #overdue = false;
+  #waiter: Deferred<void> | undefined;
+
+  /** Reads the next batch. */
+  read(): Promise<Batch> {
+    return this.#pipe.read();
+  }
+
+  /** Adds a value to the batch. */
+  addValue(value: unknown, weight: number): void {
+    if (this.#values) this.#values.push(value);
+    else this.#batch.push({ type: "values", values: this.#values = [value] });
+    this.#weight += weight;
+  }
+
+  /** Adds an event to the batch. Progress replaces progress just before it. */
+  add(event: CallEvent, weight: number = NOMINAL_WEIGHT): void {
+    const last = this.#batch.length - 1;
+    if (event.type === "progress" && this.#batch[last]?.type === "progress") {
+      this.#batch[last] = event;
+      return;
+    }
+    this.#batch.push(event);
+    this.#values = undefined;
+    this.#weight += weight;
+  }
+
+  /**
+   * Sees to it that what was added leaves within a turn. The promise holds the
+   * producer back while the reader is behind or the event loop is due a turn.
+   */
+  pace(): Promise<void> {
+    if (!this.#cancelTurn) {
+      this.#cancelTurn = onNextTurn(() => this.#onTurn());
+      this.#sliceStart = Date.now();
+      this.#sliceEmits = 0;
+    } else {
+      // Reading the clock costs as much as an emit, so a fast producer skips it.
+      const emits = ++this.#sliceEmits;
+      if (emits < 16 || emits % 16 === 0) {
+        this.#overdue = emits >= SLICE_EMITS ||
+          Date.now() - this.#sliceStart >= SLICE_MS;
+      }
+    }
+    if (this.#weight >= BATCH_WEIGHT) this.#send();
+    return this.#room();
+  }
+
+  /** Sends what was added now, if the reader can take it. */
+  flush(): Promise<void> {
+    this.#send();
+    return this.#room();
+  }
+
+  /** Sends the last batch. A waiting producer gets `refusal`, if there is one. */
+  end(end: End, refusal?: CommandError): void {
+    this.#cancelTurn?.();
+    this.#batch.push(end);
+    this.#pipe.write(this.#take());
+    if (refusal) this.#waiter?.reject(refusal);
+    else this.#waiter?.resolve();
+    this.#waiter = undefined;
+  }
+
+  #hasRoom(): boolean {
+    return this.#weight < BATCH_WEIGHT && !this.#overdue;
+  }
+
+  #room(): Promise<void> {
+    if (this.#hasRoom()) return READY;
+    if (!this.#waiter) {
+      this.#waiter = deferred();
+      this.#waiter.promise.catch(ignore);
+    }
+    return this.#waiter.promise;
+  }
+
+  #take(): Batch {
+    const batch = this.#batch;
+    this.#batch = [];
+    this.#values = undefined;
+    this.#weight = 0;
+    return batch;
+  }
+
+  #send(): void {
+    if (this.#queued || this.#batch.length === 0) return;
+    const taken = this.#pipe.write(this.#take());
+    if (!taken) return;
+    this.#queued = true;
+    taken.then(() => {
+      this.#queued = false;
+      if (!this.#cancelTurn || this.#weight >= BATCH_WEIGHT) this.#send();
+      this.#wake();
+    });
+  }
+
+  #onTurn(): void {
+    this.#cancelTurn = undefined;
+    this.#overdue = false;
+    this.#send();
+    this.#wake();
+  }
+
+  #wake(): void {
+    if (!this.#waiter || !this.#hasRoom()) return;
+    this.#waiter.resolve();
+    this.#waiter = undefined;
+  }
+}

@@ -1,0 +1,312 @@
+import { Batcher, NOMINAL_WEIGHT } from "./batcher.ts";
+import { copyInto } from "./copy.ts";
+import type { Emitter, LengthOptions } from "./emitter.ts";
+import { CommandError, ignore, messageOf, misuse } from "./error.ts";
+import type { Batch, BatchSource, CallEvent, End, Head, Progress } from "./events.ts";
+import type { Source } from "./iterate.ts";
+import { OutputShape } from "./output_shape.ts";
+import { Stopper } from "./stopper.ts";
+import { after, nextTurn } from "./turn.ts";
+
+/** Turns a value into what leaves the process, or into nothing. */
+export type Capture = (value: unknown) => string | Uint8Array | undefined;
+
+/** Rewrites an error on its way to the consumer. It must not throw. */
+export type ErrorFilter = (error: CommandError) => CommandError;
+
+/**
+ * The one implementation of the rule: a call ends exactly once, and as a
+ * success only if its producer finished. Every transport writes to one of these
+ * on each side of the wire.
+ */
+export class Channel implements Emitter, BatchSource {
+  /** Vets each value before it is captured. It may return a promise. */
+  check: ((value: unknown) => unknown) | undefined;
+  /** Turns each value into what the batches hold, if it leaves the process. */
+  capture: Capture | undefined;
+  /** Whether the output is the one value that `run` returned. */
+  single = false;
+  /** Tells the producer to stop. */
+  readonly stopper: Stopper = new Stopper();
+
+  #batcher = new Batcher();
+  #shape = new OutputShape();
+
+  #filter: ErrorFilter | undefined;
+  #checking: Promise<void> | undefined;
+  #exitCode: number | undefined;
+  #copying = 0;
+  #closed = false;
+  #ended = false;
+  #cleanups: (() => void)[] | undefined;
+  #cancelDeadline: (() => void) | undefined;
+
+  constructor(capture?: Capture) {
+    this.capture = capture;
+  }
+
+  get signal(): AbortSignal {
+    return this.stopper.signal;
+  }
+
+  /** Whether the producer may still send. */
+  get open(): boolean {
+    return !this.#closed && !this.#ended;
+  }
+
+  /** Whether the head is out. */
+  get started(): boolean {
+    return this.#shape.started;
+  }
+
+  read(): Promise<Batch> {
+    return this.#batcher.read();
+  }
+
+  emit(value: unknown): Promise<void> {
+    const owned = value instanceof Uint8Array ? new Uint8Array(value) : value;
+    return this.put(owned) ?? this.#batcher.pace();
+  }
+
+  /** Emits a value that the producer will not touch again, with no copy. */
+  emitOwned(value: unknown): Promise<void> {
+    return this.put(value) ?? this.#batcher.pace();
+  }
+
+  /**
+   * Adds a value to the batch and does no more. Returns a promise only when the
+   * value is refused or its check takes time.
+   */
+  put(value: unknown): Promise<void> | undefined {
+    if (!this.open) return this.#refuse();
+    try {
+      const checked = this.check ? this.check(value) : value;
+      if (this.#checking || (this.check && checked instanceof Promise)) {
+        return this.#putLater(checked);
+      }
+      this.#add(checked);
+    } catch (error) {
+      return this.#fail(error);
+    }
+  }
+
+  /** Adds the value that `run` returned. It leaves with the end of the call. */
+  putSingle(value: unknown): Promise<void> | undefined {
+    this.single = !this.#shape.started;
+    return this.put(value instanceof Uint8Array ? new Uint8Array(value) : value);
+  }
+
+  emitAll(source: Source<unknown>): Promise<void> {
+    this.#copying++;
+    const copied = copyInto(this, source).finally(() => this.#copying--);
+    copied.catch(ignore);
+    return copied;
+  }
+
+  report(error: unknown): Promise<void> {
+    const event = { type: "error", error: CommandError.from(error) } as const;
+    return this.post(event) ?? this.#batcher.pace();
+  }
+
+  note(text: string): Promise<void> {
+    return this.post({ type: "note", text: String(text) }) ?? this.#batcher.pace();
+  }
+
+  progress({ done, total, label, unit }: Progress): Promise<void> {
+    const progress: Progress = { done };
+    if (total !== undefined) progress.total = total;
+    if (label !== undefined) progress.label = label;
+    if (unit !== undefined) progress.unit = unit;
+    return this.post({ type: "progress", progress }) ?? this.#batcher.pace();
+  }
+
+  /** Adds an event beside the values. Returns a promise only to refuse it. */
+  post(event: CallEvent): Promise<void> | undefined {
+    if (!this.open) return this.#refuse();
+    if (event.type === "error" && this.#filter) {
+      event = { type: "error", error: this.#filter(event.error) };
+    }
+    const text = event.type === "note" ? event.text.length : 0;
+    this.#batcher.add(event, NOMINAL_WEIGHT + text);
+  }
+
+  flush(): Promise<void> {
+    if (!this.open) return this.#refuse();
+    if (!this.#shape.started) this.#start({});
+    this.#batcher.flush();
+    return this.#batcher.pace();
+  }
+
+  /** Sends what is pending, for a producer that is paced by its own source. */
+  send(): Promise<void> {
+    return this.open ? this.#batcher.flush() : this.#refuse();
+  }
+
+  /** Adds to what is known of the output. */
+  declare(head: Head): void {
+    this.#shape.declare(head);
+  }
+
+  setLength(length: number, options?: LengthOptions): void {
+    this.declare(options?.exact ? { length, exact: true } : { length });
+  }
+
+  setContentType(contentType: string): void {
+    this.declare({ contentType });
+  }
+
+  setExitCode(code: number): void {
+    if (!Number.isInteger(code) || code < 0 || code > 255) {
+      throw misuse(`cannot set the exit code to ${code}: want 0 to 255`);
+    }
+    if (this.#closed) throw afterClose("set the exit code");
+    this.#exitCode = code;
+  }
+
+  close(error?: unknown): void {
+    if (this.#closed) {
+      throw misuse("cannot close the emitter twice", "ERR_CLOSED_TWICE");
+    }
+    this.settle(error === undefined ? undefined : CommandError.from(error));
+  }
+
+  /** Closes for the producer, unless it has done so itself. */
+  settle(error?: CommandError): void {
+    if (this.#closed) {
+      // Too late for the consumer, but a filter may want to log it.
+      if (error) this.#filter?.(error);
+      return;
+    }
+    this.#closed = true;
+    if (this.#copying > 0) error ??= misuse("the command ended without awaiting emitAll");
+    if (this.#checking) this.#checking.then(() => this.#finish(error));
+    else this.#finish(error);
+  }
+
+  /** Ends the call with an error from outside, and tells the producer. */
+  stop(reason: CommandError): void {
+    this.#interrupt({ type: "end", error: reason }, reason);
+  }
+
+  /**
+   * Stops the call after `ms`, in place of any earlier deadline. With `whole`,
+   * the consumer sees a normal end.
+   */
+  setDeadline(ms: number, { reason, whole }: Deadline): void {
+    if (this.#ended) return;
+    this.#cancelDeadline?.();
+    this.#cancelDeadline = after(ms, () => {
+      if (whole) this.#interrupt(this.#outcome(), reason());
+      else this.stop(reason());
+    });
+  }
+
+  /** Passes every error through `filter`, ahead of any earlier filter. */
+  filterErrors(filter: ErrorFilter): void {
+    const next = this.#filter;
+    this.#filter = next ? (error) => next(filter(error)) : filter;
+  }
+
+  /** Calls back when the call has ended, in whatever way. */
+  onEnd(cleanup: () => void): void {
+    if (this.#ended) cleanup();
+    else (this.#cleanups ??= []).push(cleanup);
+  }
+
+  #add(value: unknown): void {
+    const bytes = value instanceof Uint8Array;
+    if (bytes) this.#shape.admitBytes(value.length);
+    else this.#shape.admitValue();
+    if (value === undefined) throw misuse("cannot emit undefined; emit null");
+    if (bytes) {
+      if (!this.#shape.started) this.#start();
+      if (value.length === 0) return;
+      this.#batcher.add({ type: "bytes", bytes: value }, value.length + 16);
+      return;
+    }
+    const kept = this.capture ? this.capture(value) : value;
+    if (!this.#shape.started) this.#start();
+    if (kept === undefined) return;
+    const sized = this.capture !== undefined || typeof kept === "string";
+    this.#batcher.addValue(kept, sized ? (kept as string).length + 16 : NOMINAL_WEIGHT);
+  }
+
+  #start(fallback?: Head): void {
+    const head = this.#shape.start() ?? fallback;
+    if (head) this.#batcher.add({ type: "head", head });
+  }
+
+  // Values keep their order behind a check that takes time, and so does the end.
+  #putLater(checked: unknown): Promise<void> {
+    const added = Promise.all([checked, this.#checking]).then(([value]) => {
+      if (!this.#ended) this.#add(value);
+    }).catch((error) => this.#fail(error));
+    this.#checking = added.catch(ignore);
+    const paced = added.then(() => this.open ? this.#batcher.pace() : undefined);
+    paced.catch(ignore);
+    return paced;
+  }
+
+  // A value that cannot be sent ends the call, even if nobody awaits its emit.
+  #fail(cause: unknown): Promise<never> {
+    this.stop(
+      cause instanceof CommandError ? cause : new CommandError(
+        `cannot emit a value: ${messageOf(cause)}`,
+        { kind: "implementation", cause },
+      ),
+    );
+    return this.#refuse();
+  }
+
+  // A turn passes first, so a command that swallows this in a loop starves nobody.
+  #refuse(): Promise<never> {
+    const reason = this.stopper.reason ?? afterClose("emit");
+    const refusal = nextTurn().then(() => Promise.reject(reason));
+    refusal.catch(ignore);
+    return refusal;
+  }
+
+  #outcome(error?: CommandError): End {
+    try {
+      if (!error) this.#shape.admitEnd();
+    } catch (short) {
+      error = short as CommandError;
+    }
+    if (!error && !this.#shape.started) this.#start();
+    return { type: "end", error, exitCode: this.#exitCode };
+  }
+
+  #finish(error?: CommandError): void {
+    if (!this.#ended) this.#end(this.#outcome(error));
+  }
+
+  #interrupt(end: End, reason: CommandError): void {
+    if (this.#ended) return;
+    this.#end(end, reason);
+    this.stopper.fire(reason);
+  }
+
+  #end(end: End, refusal?: CommandError): void {
+    this.#ended = true;
+    this.#cancelDeadline?.();
+    if (end.error && this.#filter) end.error = this.#filter(end.error);
+    this.#batcher.end(end, refusal);
+    if (this.#cleanups) { for (const cleanup of this.#cleanups) cleanup(); }
+  }
+}
+
+/** What happens when a deadline passes. */
+export interface Deadline {
+  reason(): CommandError;
+  whole?: boolean;
+}
+
+function afterClose(action: string): CommandError {
+  return misuse(`cannot ${action}: the emitter is closed`, "ERR_EMIT_AFTER_CLOSE");
+}
+
+/** The channel behind an emitter that an executor was given. */
+export function asChannel(out: Emitter): Channel {
+  if ("stopper" in out) return out as Channel;
+  throw misuse("cannot execute: pass on the emitter that the library made");
+}

@@ -1,0 +1,68 @@
+import { misuse, quote } from "./error.ts";
+import type { Head } from "./events.ts";
+
+const MEDIA_TYPE = /^[\w!#$&^.+-]+\/[\w!#$&^.+-]+(?: *;[ -~]*)?$/;
+
+/** Whether text can stand in a `Content-Type` header. */
+export function isMediaType(text: unknown): boolean {
+  return typeof text === "string" && MEDIA_TYPE.test(text);
+}
+
+/** Holds a command to what it said of its output: its kind and its length. */
+export class OutputShape {
+  #head: Head | undefined;
+  #started = false;
+  #bytes: boolean | undefined;
+  #sent = 0;
+
+  /** Whether the head is out. */
+  get started(): boolean {
+    return this.#started;
+  }
+
+  /** Adds to the head. */
+  declare(head: Head): void {
+    const { length, contentType } = head;
+    if (this.#started) {
+      throw misuse("cannot set the length or content type after the output began");
+    }
+    if (length !== undefined && !(Number.isSafeInteger(length) && length >= 0)) {
+      throw misuse(`cannot set the length to ${length}: want a whole number`);
+    }
+    if (contentType !== undefined && !isMediaType(contentType)) {
+      throw misuse(
+        `cannot set the content type to ${quote(contentType)}: want a media type`,
+      );
+    }
+    this.#head = { ...this.#head, ...head };
+    if (head.bytes || head.exact || contentType) this.#bytes = true;
+  }
+
+  /** Fixes the head, and returns it if there is anything in it. */
+  start(): Head | undefined {
+    this.#started = true;
+    return this.#bytes ? { ...this.#head, bytes: true } : this.#head;
+  }
+
+  /** Checks that a value may follow. */
+  admitValue(): void {
+    if (this.#bytes) throw misuse("cannot emit a value into a byte stream");
+    this.#bytes = false;
+  }
+
+  /** Checks that so many bytes may follow. */
+  admitBytes(count: number): void {
+    if (this.#bytes === false) throw misuse("cannot emit bytes after values");
+    this.#bytes = true;
+    this.#sent += count;
+    if (this.#head?.exact && this.#sent > this.#head.length!) this.admitEnd();
+  }
+
+  /** Checks that the output may end here. */
+  admitEnd(): void {
+    if (!this.#head?.exact || this.#sent === this.#head.length) return;
+    throw misuse(
+      `the command promised exactly ${this.#head.length} bytes and sent ${this.#sent}`,
+    );
+  }
+}

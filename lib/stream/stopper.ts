@@ -1,0 +1,49 @@
+import type { CommandError } from "./error.ts";
+
+/** Tells a producer to stop: by a signal, and by failing what it waits for. */
+export class Stopper {
+  #reason: CommandError | undefined;
+  #controller: AbortController | undefined;
+  #waiting: Set<(reason: CommandError) => void> | undefined;
+
+  /** Why the producer was told to stop, if it was. */
+  get reason(): CommandError | undefined {
+    return this.#reason;
+  }
+
+  /** The signal, made on first use, because most short calls never look. */
+  get signal(): AbortSignal {
+    if (!this.#controller) {
+      this.#controller = new AbortController();
+      if (this.#reason) this.#controller.abort(this.#reason);
+    }
+    return this.#controller.signal;
+  }
+
+  /** Fires, once. */
+  fire(reason: CommandError): void {
+    if (this.#reason) return;
+    this.#reason = reason;
+    this.#controller?.abort(reason);
+    for (const reject of this.#waiting ?? []) reject(reason);
+    this.#waiting = undefined;
+  }
+
+  /**
+   * Settles as `work` does, or rejects when told to stop. `Promise.race` with
+   * one long-lived promise would leak a reaction for each use.
+   */
+  race<T>(work: PromiseLike<T> | T): Promise<T> {
+    return new Promise((resolve, reject) => {
+      if (this.#reason) reject(this.#reason);
+      else (this.#waiting ??= new Set()).add(reject);
+      Promise.resolve(work).then((value) => {
+        this.#waiting?.delete(reject);
+        resolve(value);
+      }, (error) => {
+        this.#waiting?.delete(reject);
+        reject(error);
+      });
+    });
+  }
+}

@@ -1,0 +1,141 @@
+/**
+ * Define a command once. Run it in this process, from a terminal or on a server,
+ * with typed input, streamed output and streamed uploads. A call ends exactly once,
+ * and its consumer sees success only if the command finished.
+ *
+ * This module uses web standards only, and loads in browsers and at the edge.
+ *
+ * ```ts
+ * import { command, createClient, option } from "@cmdstream/cmdstream";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const app = command({
+ *   options: { to: option.int({ default: 3 }) },
+ *   *run({ options }) {
+ *     for (let i = 1; i <= options.to; i++) yield i;
+ *   },
+ * });
+ * assertEquals(await createClient(app)({ to: 2 }), [1, 2]);
+ * ```
+ *
+ * @module
+ */
+
+// Streams and errors
+export type { Emitter, LengthOptions } from "./lib/stream/emitter.ts";
+export { CommandError, type CommandErrorOptions, type ErrorKind } from "./lib/stream/error.ts";
+export type { Progress, ResponseHead } from "./lib/stream/events.ts";
+export type { Limits } from "./lib/stream/limits.ts";
+export { type ChannelEnds, createChannel, mergeResponses } from "./lib/stream/pipes.ts";
+export type { CommandResponse, SplitResponse } from "./lib/stream/response.ts";
+export type { ResponseListeners } from "./lib/stream/response_reader.ts";
+export {
+  emitterTo,
+  type EmitterToOptions,
+  responseFrom,
+  type ResponseFromOptions,
+  type WritingEmitter,
+} from "./lib/frames/pipes.ts";
+
+// Files
+export type {
+  DirectoryEntry,
+  Entry,
+  EntryInfo,
+  EntryInput,
+  FileBody,
+  FileEntry,
+  FileInput,
+  SymlinkEntry,
+  Upload,
+} from "./lib/files/entry.ts";
+
+// Encodings
+export type { Encoded, Encoding } from "./lib/encoding/encodings.ts";
+export { parseJson, stringifyJson } from "./lib/encoding/json.ts";
+
+// Defining commands
+export {
+  arg,
+  type Argument,
+  type ArgumentConfig,
+  type ArgumentFactories,
+  type FileArgumentConfig,
+} from "./lib/command/argument.ts";
+export {
+  type Command,
+  command,
+  type CommandDefinition,
+  type CommandSettings,
+  type Route,
+  type Signature,
+} from "./lib/command/command.ts";
+export type { CallContext, Invocation, Middleware, RunContext } from "./lib/command/context.ts";
+export type { Duration } from "./lib/command/duration.ts";
+export {
+  type Option,
+  option,
+  type OptionConfig,
+  type OptionFactories,
+  type OptionType,
+} from "./lib/command/option.ts";
+export {
+  type ByteStream,
+  byteStream,
+  encodersFor,
+  type Output,
+  type Tagged,
+  tagged,
+  type Typed,
+  typed,
+  type TypeEncoders,
+  type ValueType,
+} from "./lib/command/output.ts";
+export type { Schema } from "./lib/command/schema.ts";
+export { resolve, walk } from "./lib/command/tree.ts";
+export { type TreeProblem, validate } from "./lib/command/validate.ts";
+
+// Running them
+export type { CommandRequest } from "./lib/command/request.ts";
+export type { CallOptions, Client } from "./lib/execute/client.ts";
+export type { EnvSource } from "./lib/execute/environment.ts";
+export type { Executor } from "./lib/execute/executor.ts";
+export { type HostOptions, localExecutor, type LocalOptions } from "./lib/execute/local.ts";
+export {
+  RequestLog,
+  type RequestLogEntry,
+  type RequestLogOptions,
+} from "./lib/execute/request_log.ts";
+
+// HTTP
+export type { Grant } from "./lib/http/auth.ts";
+export {
+  createClient,
+  createRemoteClient,
+  createUntypedClient,
+  type Target,
+  type UntypedClient,
+  type UntypedInput,
+} from "./lib/http/client.ts";
+export type { Credential } from "./lib/http/credential.ts";
+export { httpExecutor, type HttpOptions } from "./lib/http/executor.ts";
+export {
+  createHandler,
+  type Handler,
+  type HandlerOptions,
+  type HandlerSettings,
+  type ShutdownOptions,
+} from "./lib/http/handler.ts";
+
+export type { GuardOptions } from "./lib/http/guards.ts";
+export type { ServiceOptions } from "./lib/http/service.ts";
+
+// Sockets
+export type { RemoteOptions } from "./lib/http/wire_executor.ts";
+export {
+  type Connection,
+  processConnection,
+  webSocketConnection,
+} from "./lib/socket/connection.ts";
+export { type SocketExecutor, socketExecutor } from "./lib/socket/executor.ts";
+export { serveConnection, type ServeConnectionOptions } from "./lib/socket/server.ts";
