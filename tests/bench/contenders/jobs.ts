@@ -1,0 +1,117 @@
+/** The work of a client process, and its checks: the same code for every contender on Deno. */
+import { CHUNK, expect, FILE_SIZE, type Item, median, NAME, now, repeat } from "./data.ts";
+
+export interface Received {
+  Size: number;
+  Sha256?: string;
+}
+
+/** A contender's client. Callbacks let the hand-written one do without a promise for each value. */
+export interface Api {
+  values(count: number, take: (item: Item) => void): Promise<void>;
+  ticks(count: number, take: (sentAt: number) => void): Promise<void>;
+  download?(size: number, take: (chunk: Uint8Array) => void): Promise<void>;
+  upload?(body: ReadableStream<Uint8Array>, options: { hash: boolean }): Promise<Received>;
+  files?(
+    upload: { folder: string; hash: boolean },
+    take: (entry: Received & { Name: string; Kind: string }) => void,
+  ): Promise<void>;
+}
+
+export interface Order {
+  /** How many values, bytes or files. */
+  size: number;
+  /** Checks every byte, at a cost that would hide the differences in a timed run. */
+  thorough: boolean;
+  folder?: string;
+}
+
+/** What a client process prints. */
+export interface Timing {
+  seconds: number;
+  /** The median, in milliseconds. */
+  latency?: number;
+}
+
+// Loaded on demand, so that it is no part of a client's memory where nothing is hashed.
+const sha256 = () => process.getBuiltinModule("node:crypto").createHash("sha256");
+
+export function checkItem(item: Item, index: number): void {
+  if (item.Index === index && item.Name === NAME) return;
+  throw new Error(`wrong value at ${index}: ${JSON.stringify(item)}`);
+}
+
+export const JOBS = {
+  async values(api: Api, { size }: Order) {
+    let count = 0;
+    await api.values(size, (item) => checkItem(item, count++));
+    expect("count of values", { got: count, want: size });
+  },
+
+  async latency(api: Api, { size }: Order) {
+    const delays: number[] = [];
+    await api.ticks(size, (sentAt) => delays.push(now() - sentAt));
+    expect("count of values", { got: delays.length, want: size });
+    const latency = median(delays);
+    if (!(latency > 0)) throw new Error(`the clocks disagree: a value took ${latency} ms`);
+    return { latency };
+  },
+
+  async download(api: Api, { size, thorough }: Order) {
+    let count = 0;
+    let bits = 0;
+    const step = thorough ? 1 : 4096;
+    await api.download!(size, (chunk) => {
+      count += chunk.length;
+      let seen = 0;
+      for (let i = 0; i < chunk.length; i += step) seen |= chunk[i]!;
+      bits |= seen;
+    });
+    expect("count of bytes", { got: count, want: size });
+    expect("bits in the zero bytes", { got: bits, want: 0 });
+  },
+
+  async upload(api: Api, { size, thorough }: Order) {
+    // Zeros would flatter a search for the multipart boundary.
+    const chunk = crypto.getRandomValues(new Uint8Array(CHUNK));
+    const received = await api.upload!(repeat(chunk, size), { hash: thorough });
+    expect("count of bytes", { got: received.Size, want: size });
+    if (!thorough) return;
+    const hash = sha256();
+    for await (const sent of repeat(chunk, size)) hash.update(sent);
+    expect("hash", { got: received.Sha256, want: hash.digest("hex") });
+  },
+
+  async files(api: Api, { size, thorough, folder }: Order) {
+    let count = 0;
+    let previous = "";
+    await api.files!({ folder: folder!, hash: thorough }, ({ Name, Kind, Size, Sha256 }) => {
+      if (Name <= previous) throw new Error(`wrong order: ${Name} came after ${previous}`);
+      previous = Name;
+      if (Kind !== "file") return;
+      count++;
+      expect("size of a file", { got: Size, want: FILE_SIZE });
+      if (!thorough) return;
+      const want = sha256().update(Deno.readFileSync(`${folder}/../${Name}`)).digest("hex");
+      expect(`hash of ${Name}`, { got: Sha256, want });
+    });
+    expect("count of files", { got: count, want: size });
+  },
+};
+
+export type JobName = keyof typeof JOBS;
+
+/**
+ * Runs a client process, whose arguments are `<job> <url> <size> [folder]`: an untimed, thorough
+ * pass that warms it up, then the timed one.
+ */
+export async function runClient(connect: (url: string) => Api): Promise<void> {
+  const [name, url, count, folder] = Deno.args;
+  const [job, api, size] = [JOBS[name as JobName], connect(url!), Number(count)];
+  await job(api, { size: folder ? size : Math.ceil(size / 5), thorough: true, folder });
+  const start = performance.now();
+  const result = await job(api, { size, thorough: false, folder });
+  const timing: Timing = { seconds: (performance.now() - start) / 1000, ...result ?? {} };
+  console.log(JSON.stringify(timing));
+  Deno.exit();
+}
