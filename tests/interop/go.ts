@@ -1,5 +1,5 @@
 /** The Go peers, built from the module in ./go. */
-import { ROOT, runOk } from "../support/process.ts";
+import { ROOT, runOk, startServer } from "../support/process.ts";
 
 export const GO_MODULE = `${ROOT}/tests/interop/go`;
 
@@ -26,4 +26,9 @@ export function buildGo(name: string): Promise<string> {
     builds.set(name, go(["build", "-buildvcs=false", "-o", binary, source]).then(() => binary));
   }
   return builds.get(name)!;
+}
+
+/** Serves the probe's twin on a free port. */
+export async function serveGoProbe() {
+  return await startServer([await buildGo("probe"), "serve", "127.0.0.1:0"]);
 }
