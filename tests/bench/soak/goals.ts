@@ -1,0 +1,35 @@
+/** The soak's goals. */
+import { round } from "../harness/workload.ts";
+import type { Held } from "./memory.ts";
+
+export interface Check {
+  figure: string;
+  met: boolean;
+}
+
+const MB = 1e6;
+const [PEAK, SLOWDOWN, LIVE, RESIDENT, DESCRIPTORS] = [200 * MB, 15, 1 * MB, 20 * MB, 8];
+
+export const GOALS = [
+  `- Peak: resident memory (VmHWM) under ${PEAK / MB} MB in a new server and a new client.`,
+  `- Linear: the whole takes at most ${SLOWDOWN}× as long as a tenth.`,
+  `- Flat: a second round of cancelled calls adds at most ${LIVE / MB} MB that survives a ` +
+  `collection, ${RESIDENT / MB} MB resident and ${DESCRIPTORS} descriptors.`,
+  "- Every scenario checks its data, and ends with no call active on the server.",
+].join("\n");
+
+export function peak(bytes: number): Check {
+  return { figure: `${round(bytes / MB)} MB`, met: bytes < PEAK };
+}
+
+export function linear(tenth: number, whole: number): Check {
+  return { figure: `${round(whole / tenth)}× a tenth's time`, met: whole <= SLOWDOWN * tenth };
+}
+
+export function flat(side: string, { live, resident, descriptors }: Held): Check {
+  return {
+    figure: `${side} adds ${(live / MB).toFixed(2)} MB live, ` +
+      `${(resident / MB).toFixed(1)} MB resident, ${descriptors} descriptors`,
+    met: live <= LIVE && resident <= RESIDENT && descriptors <= DESCRIPTORS,
+  };
+}
