@@ -4,10 +4,12 @@
  *
  * @module
  */
+export { completionOf, type CompletionOptions } from "./lib/describe/completion.ts";
+export { documentOf, type DocumentOptions } from "./lib/describe/document.ts";
+export type { JsonSchema } from "./lib/describe/json_schema.ts";
 export {
   type ArgumentManifest,
   type CommandManifest,
-  type JsonSchema,
   type Manifest,
   manifestOf,
   type OptionManifest,

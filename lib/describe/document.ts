@@ -1,6 +1,51 @@
-export function documentOf(
-  _t: unknown,
-  _o: { name: string; format: "markdown" | "man" | "openapi"; version?: string },
-): string {
-  throw new Error("todo");
+import type { Command } from "../command/command.ts";
+import { clientError, quote } from "../stream/error.ts";
+import { manOf } from "./formats/man.ts";
+import { markdownOf } from "./formats/markdown.ts";
+import { openApiOf } from "./formats/openapi.ts";
+import { referenceOf } from "./formats/reference.ts";
+import { outlineOf } from "./outline.ts";
+
+/** Options for {@linkcode documentOf}. */
+export interface DocumentOptions {
+  /** The command line's reference as Markdown or a man page, or the HTTP API as OpenAPI 3.1. */
+  format: "markdown" | "man" | "openapi";
+  /** The name of the program. */
+  name: string;
+  /** Its version. */
+  version?: string;
+  /** For OpenAPI, the path that commands are served under. `/api/v0` by default. */
+  prefix?: string;
+}
+
+/**
+ * Writes the reference of a whole tree, as one document.
+ *
+ * @example Usage
+ * ```ts
+ * import { command } from "@cmdstream/cmdstream";
+ * import { documentOf } from "@cmdstream/cmdstream/describe";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const app = command({ commands: { ping: command({ run: () => "pong" }) } });
+ * const { paths } = JSON.parse(documentOf(app, { format: "openapi", name: "app" }));
+ * assertEquals(Object.keys(paths), ["/api/v0/ping"]);
+ * ```
+ */
+export function documentOf(tree: Command, options: DocumentOptions): string {
+  const outlines = outlineOf(tree);
+  switch (options.format) {
+    case "markdown":
+      return markdownOf(referenceOf(outlines, options));
+    case "man":
+      return manOf(referenceOf(outlines, options));
+    case "openapi":
+      return openApiOf(outlines, options);
+    default:
+      throw clientError(
+        `cannot write the format ${
+          quote(String(options.format))
+        }: want one of markdown, man, openapi`,
+      );
+  }
 }

@@ -5,11 +5,8 @@ import { aliasesOf, type Option, type OptionType } from "../command/option.ts";
 import { textsOf } from "../command/option_values.ts";
 import { isOutputKind, type Output } from "../command/output.ts";
 import type { RouteNode } from "../command/route.ts";
-import { isSchema } from "../command/schema.ts";
 import { rootOf } from "../command/tree.ts";
-
-/** A JSON Schema of draft 2020-12. */
-export type JsonSchema = Record<string, unknown>;
+import { type JsonSchema, jsonSchemaOf, taggedSchema } from "./json_schema.ts";
 
 /** An argument in a {@linkcode Manifest}. */
 export interface ArgumentManifest extends Omit<Argument, "schema" | "~argument"> {
@@ -140,7 +137,8 @@ export function describeOption(name: string, option: Option): OptionManifest {
     ...plain,
     aliases: [...aliasesOf(option)],
     default: value === undefined || option.secret ? undefined : textsOf(value),
-    schema: jsonSchemaOf(schema, "input"),
+    // A validator may hold a default, or the one value that it accepts.
+    schema: option.secret ? undefined : jsonSchemaOf(schema, "input"),
   });
 }
 
@@ -160,42 +158,10 @@ function describeOutput(route: RouteNode): OutputManifest {
 
 function outputSchema(output: Output | undefined): JsonSchema | undefined {
   if (!isOutputKind(output, "tagged")) return jsonSchemaOf(output, "output");
-  const { field, types } = output;
-  return {
-    oneOf: Object.entries(types).map(([tag, type], i) => {
-      const schema = rebaseRefs(jsonSchemaOf(type, "output") ?? {}, `#/oneOf/${i}`);
-      const required = schema.required as string[] | undefined ?? [];
-      return {
-        ...schema,
-        type: "object",
-        properties: { ...schema.properties as object, [field]: { const: tag } },
-        required: [...new Set([field, ...required])],
-      };
-    }),
-  };
-}
-
-/** A copy of a schema whose local references hold when it stands at `base`. */
-export function rebaseRefs(schema: JsonSchema, base: string): JsonSchema {
-  return JSON.parse(JSON.stringify(schema), (key, value) => {
-    const local = key === "$ref" && typeof value === "string" && /^#($|\/)/.test(value);
-    return local ? base + value.slice(1) : value;
-  });
-}
-
-/** Asks a validator for JSON Schema, by the Standard JSON Schema interface. */
-function jsonSchemaOf(schema: unknown, side: "input" | "output"): JsonSchema | undefined {
-  if (!isSchema(schema)) return;
-  const { jsonSchema } = schema["~standard"] as {
-    jsonSchema?: Record<typeof side, (options: { target: string }) => JsonSchema>;
-  };
-  try {
-    const { $schema: _, ...converted } = jsonSchema![side]({ target: "draft-2020-12" });
-    return converted;
-  } catch {
-    // It has no converter, or a part, such as a transform, that JSON Schema lacks.
-    return undefined;
-  }
+  return taggedSchema(
+    output.field,
+    Object.entries(output.types).map(([tag, type]) => [tag, jsonSchemaOf(type, "output") ?? {}]),
+  );
 }
 
 function defined<T extends object>(fields: T): T {

@@ -1,7 +1,8 @@
 import type { Command } from "../command/command.ts";
 import type { Option } from "../command/option.ts";
 import { byteStream } from "../command/output.ts";
-import { clientError, protocolError } from "../stream/error.ts";
+import { rootOf } from "../command/tree.ts";
+import { clientError, CommandError, protocolError } from "../stream/error.ts";
 import type { CommandManifest, Manifest, OptionManifest } from "./manifest.ts";
 
 /** Stands for the code that only the server has. */
@@ -16,8 +17,13 @@ export function onServer(): never {
  */
 export function treeOf(manifest: Manifest): Command {
   if (manifest?.version !== 1) throw protocolError("the server's manifest is not of version 1");
+  if (!manifest.root?.output && JSON.stringify(manifest.root?.commands) === "{}") {
+    throw new CommandError("the server has no command for this caller", { kind: "forbidden" });
+  }
   try {
-    return commandOf(manifest.root);
+    const tree = commandOf(manifest.root);
+    rootOf(tree);
+    return tree;
   } catch (cause) {
     throw protocolError("the server's manifest is malformed", cause);
   }
@@ -28,6 +34,8 @@ function commandOf(described: CommandManifest): Command {
     described;
   const own = Object.keys(output?.encodings ?? {})
     .filter((name) => name !== "json" && (name !== "text" || output!.text));
+  assertTexts(summary, description, ...Object.values(help ?? {}));
+  for (const each of examples ?? []) assertTexts(each.command, each.description);
   return {
     ...{ summary, description, examples, help, status, external },
     options: Object.fromEntries(described.options.map((each) => [each.name, optionOf(each)])),
@@ -40,6 +48,7 @@ function commandOf(described: CommandManifest): Command {
       partial,
       args: Object.fromEntries(described.args.map((each) => {
         const { name, type, description, optional, variadic, stdin, recursive, sourcePath } = each;
+        assertTexts(description);
         const common = { type, description, optional, variadic, stdin };
         return [name, type === "file" ? { ...common, recursive, sourcePath } : common];
       })),
@@ -49,8 +58,15 @@ function commandOf(described: CommandManifest): Command {
   };
 }
 
+function assertTexts(...fields: unknown[]): void {
+  if (fields.some((field) => field !== undefined && typeof field !== "string")) {
+    throw new TypeError("a field that must be text is not");
+  }
+}
+
 function optionOf(described: OptionManifest): Option {
   const { type, description, required, secret, placeholder, choices, delimiter } = described;
+  assertTexts(description, placeholder, delimiter, ...choices ?? []);
   return {
     ...{ type, description, required, secret, placeholder, choices, delimiter },
     alias: described.aliases,

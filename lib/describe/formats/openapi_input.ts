@@ -1,0 +1,117 @@
+import { takesUpload } from "../../command/argument.ts";
+import type { OptionType } from "../../command/option.ts";
+import { parseOption } from "../../command/option_values.ts";
+import type { JsonSchema } from "../json_schema.ts";
+import type { ArgumentManifest, OptionManifest } from "../manifest.ts";
+import { argumentUsage } from "../usage.ts";
+import { asMarkdown } from "./markdown.ts";
+
+/** Puts a validator's schema among the components, and returns a reference to it. */
+export type Share = (name: string, schema: JsonSchema) => JsonSchema;
+
+const TYPES: Record<OptionType, JsonSchema> = {
+  boolean: { type: "boolean" },
+  int: { type: "integer", minimum: Number.MIN_SAFE_INTEGER, maximum: Number.MAX_SAFE_INTEGER },
+  uint: { type: "integer", minimum: 0, maximum: Number.MAX_SAFE_INTEGER },
+  int64: { type: "integer", format: "int64" },
+  uint64: { type: "integer", format: "uint64", minimum: 0 },
+  float: { type: "number" },
+  string: { type: "string" },
+  list: { type: "array", items: { type: "string" } },
+  duration: { type: "string", examples: ["500ms", "1m30s"] },
+  choice: { type: "string" },
+};
+
+/** An option as a query parameter. */
+export function optionParameter(option: OptionManifest, share: Share): object {
+  const { name, type, description = "", aliases, delimiter, required, schema } = option;
+  // The validator sees milliseconds, or the pieces of a list, and not what is sent.
+  const checked = schema && type !== "duration" && !delimiter;
+  return {
+    name,
+    in: "query",
+    description: asMarkdown([
+      description,
+      aliases.length > 0 ? `Also named ${aliases.join(", ")}.` : "",
+      delimiter ? `Each value is split at "${delimiter}".` : "",
+    ].join("\n\n")) || undefined,
+    required,
+    schema: {
+      ...TYPES[type],
+      ...option.secret && type === "string" && { format: "password" },
+      enum: option.choices,
+      default: defaultOf(option),
+      allOf: checked ? [share(name, schema)] : undefined,
+    },
+  };
+}
+
+function defaultOf({ name, type, default: texts }: OptionManifest): unknown {
+  if (!texts) return;
+  if (type === "duration") return texts[0];
+  const value = parseOption({ type }, { name, texts });
+  if (typeof value !== "bigint") return value;
+  // Most readers of the document would round a larger one.
+  return Number.isSafeInteger(Number(value)) ? Number(value) : undefined;
+}
+
+/** The string arguments, which all travel as `arg`. It is a list of one parameter, or none. */
+export function argParameter(all: ArgumentManifest[], share: Share): object[] {
+  const args = all.filter(({ type }) => type === "string");
+  if (args.length === 0) return [];
+  const schemas = args.map(({ name, schema }) => ({
+    type: "string",
+    title: name,
+    allOf: schema && [share(name, schema)],
+  }));
+  const least = args.filter(({ optional, stdin }) => !optional && !stdin).length;
+  const { variadic } = args.at(-1)!;
+  const fixed = variadic ? schemas.slice(0, -1) : schemas;
+  const lines = args.map((each) => `${argumentUsage(each.name, each)} ${each.description ?? ""}`);
+  return [{
+    name: "arg",
+    in: "query",
+    description: asMarkdown(lines.join("\n\n")),
+    required: least > 0,
+    schema: args.length === 1 && !variadic ? schemas[0] : {
+      type: "array",
+      prefixItems: fixed.length > 0 ? fixed : undefined,
+      items: variadic ? schemas.at(-1) : { type: "string" },
+      minItems: least,
+      maxItems: variadic ? undefined : args.length,
+    },
+  }];
+}
+
+const PART = { type: "string", format: "binary", contentMediaType: "application/octet-stream" };
+
+/** The upload, if the command takes one. */
+export function requestBodyOf(args: ArgumentManifest[]): object | undefined {
+  const argument = args.find(({ type, stdin }) => takesUpload({ type, stdin }));
+  if (!argument) return;
+  const { name, type, description = "", optional, variadic, recursive, sourcePath } = argument;
+  const isFile = type === "file";
+  const many = isFile && (variadic || recursive);
+  return {
+    description: [
+      asMarkdown(description),
+      isFile
+        ? "Each part needs a `filename`, which is its percent-encoded relative path."
+        : `In place of \`arg\`, a file with a value of \`${name}\` on each line.`,
+      recursive &&
+      "Parts come depth-first. One of type `application/x-directory` is a directory, and one " +
+        "of type `application/symlink` is a link to the path in its body.",
+      sourcePath && "The part header `Abspath` may say where the file lies on the caller's disk.",
+    ].filter(Boolean).join("\n\n"),
+    required: isFile && !optional,
+    content: {
+      "multipart/form-data": {
+        schema: {
+          type: "object",
+          properties: { file: many ? { type: "array", items: PART } : PART },
+          required: ["file"],
+        },
+      },
+    },
+  };
+}
