@@ -1,5 +1,7 @@
+import { parseOption } from "../command/option_values.ts";
 import type { CommandRequest } from "../command/request.ts";
 import type { RouteNode } from "../command/route.ts";
+import { clientError, messageOf } from "../stream/error.ts";
 import type { Limits } from "../stream/limits.ts";
 import type { ParsedLine } from "./parse.ts";
 import type { Screen } from "./screen.ts";
@@ -18,9 +20,14 @@ export async function readInputs(
   scope: InputScope,
 ): Promise<Pick<CommandRequest, "args" | "options" | "upload">> {
   const { line: { words, options }, screen: { io } } = scope;
-  for (const [name, { env }] of route.optionList) {
-    const text = env && !options[name] ? io.env(env) : undefined;
-    if (text) options[name] = [text];
+  for (const [name, option] of route.optionList) {
+    const text = option.env && !options[name] ? io.env(option.env) : undefined;
+    if (!text) continue;
+    try {
+      parseOption(option, { name, texts: options[name] = [text] });
+    } catch (error) {
+      throw clientError(`$${option.env}: ${messageOf(error)}`);
+    }
   }
   if (!route.uploadArg) return { args: words, options };
 

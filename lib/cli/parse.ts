@@ -33,7 +33,7 @@ export function resolveLine(root: RouteNode, argv: readonly string[]): ResolvedL
     if (isFlag(token)) {
       const { flags, tookNext } = readFlags(
         [token, argv[i + 1]],
-        (name) => lookup(name) ?? lookupAhead(route, argv.slice(i + 1))(name),
+        (name) => lookupAhead(route, { argv, from: i + 1 })(name) ?? lookup(name),
       );
       tokens.push(...argv.slice(i, (tookNext ? ++i : i) + 1));
       for (const flag of flags) {
@@ -63,12 +63,15 @@ export function resolveLine(root: RouteNode, argv: readonly string[]): ResolvedL
 }
 
 /** Finds the options of the subcommands that the rest of a line could name. */
-function lookupAhead(route: RouteNode, rest: readonly string[]): Lookup {
+function lookupAhead(
+  route: RouteNode,
+  { argv, from }: { argv: readonly string[]; from: number },
+): Lookup {
   return (name) => {
-    for (const [i, word] of route.childNames.length > 0 ? rest.entries() : []) {
-      const child = route.child(word);
+    for (let i = from; route.command.commands && i < argv.length; i++) {
+      const child = route.child(argv[i]!);
       const found = child &&
-        (lookupFor(child)(name) ?? lookupAhead(child, rest.slice(i + 1))(name));
+        (lookupFor(child)(name) ?? lookupAhead(child, { argv, from: i + 1 })(name));
       if (found) return found;
     }
   };

@@ -1,7 +1,8 @@
-import { assertCallable } from "../command/bind.ts";
+import { assertCallable, surplusArgument } from "../command/bind.ts";
 import type { Command } from "../command/command.ts";
 import type { RouteNode } from "../command/route.ts";
 import { rootOf } from "../command/tree.ts";
+import type { Executor } from "../execute/executor.ts";
 import { executorFor, hostOf, type HostOptions } from "../execute/local.ts";
 import type { HttpOptions } from "../http/executor.ts";
 import { utf8 } from "../stream/bytes.ts";
@@ -23,6 +24,11 @@ export interface CliSettings extends HostOptions {
    * If nothing listens there, the command runs in this process.
    */
   api?: string | (() => string | undefined | Promise<string | undefined>);
+  /**
+   * Wraps or replaces the executor that would run the command: the local one, or the daemon's.
+   * Use it to call over a socket, or to choose for each request.
+   */
+  executor?(usual: Executor): Executor | Promise<Executor>;
   /** How to talk to the daemon: a prefix, headers, a credential. */
   client?: Omit<HttpOptions, "fallback">;
 }
@@ -92,6 +98,9 @@ async function dispatch(root: RouteNode, session: Session): Promise<number> {
     const shell = line.builtIn.completion as "bash" | "zsh" | "fish";
     return print(completionOf(root.command, { name: settings.name, shell }));
   }
+  if (!route.command.run && route.command.status !== "removed" && line.words.length > 0) {
+    throw surplusArgument(route, line.words[0]!);
+  }
   if (route === root && !route.command.run) {
     await screen.toStderr(await helpText(route, { settings, long: false, sink: "stderr" }));
     return EXIT.usage;
@@ -100,7 +109,9 @@ async function dispatch(root: RouteNode, session: Session): Promise<number> {
   if (route.command.status === "deprecated") {
     await screen.problem("Warning", `${route.label} is deprecated`);
   }
-  return await runCall(route, { line, screen, ...await chooseExecutor(route, { line, settings }) });
+  const call = await chooseExecutor(route, { line, settings });
+  const executor = await settings.executor?.(call.executor) ?? call.executor;
+  return await runCall(route, { ...call, line, screen, executor });
 }
 
 async function helpText(

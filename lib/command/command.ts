@@ -8,6 +8,7 @@ import type {
   EnvOfAll,
   IfRun,
   Inputs,
+  KeepLiterals,
   Mountable,
   None,
   NoRun,
@@ -87,35 +88,31 @@ export interface CommandDefinition<A, O, I, Out, Env, R, C> extends CommandSetti
    * the call, or return options to set.
    */
   readonly preRun?: (
-    call: Invocation<PlainValues<A>, Values<O & I>>,
+    call: NoInfer<Invocation<PlainValues<A>, Values<O & I>>>,
   ) => NoInfer<void | Partial<Inputs<O & I>> | Promise<void | Partial<Inputs<O & I>>>>;
   /**
    * The work. It emits into `out`, or returns one value, a stream or an iterator.
    * The library closes `out` when it returns or throws.
    */
   readonly run?: (
-    context: RunContext<Values<A>, Values<O & I>, Env>,
+    context: RunContext<NoInfer<Values<A>>, NoInfer<Values<O & I>>, Env>,
     out: Emitter<ValueOf<Out, "input">>,
-  ) => R;
+  ) => R | KeepLiterals;
   /** An encoder under the name of each encoding, such as `text`. Put it after `run`. */
-  readonly encoders?: NoInfer<
-    Record<
-      string,
-      EncoderFor<Out, Produced<Out, R>, Invocation<PlainValues<A>, Values<O & I>>>
-    >
+  readonly encoders?: Record<
+    string,
+    EncoderFor<Out, Produced<Out, R>, Invocation<PlainValues<A>, Values<O & I>>>
   >;
   /**
    * Shows the whole response as text, where one line a value will not do. It runs
    * once in the command line's process, and emits lines or bytes. It cannot hide
    * the call's failure.
    */
-  readonly display?: NoInfer<
-    (
-      response: CommandResponse<Produced<Out, R>>,
-      out: Emitter<string | Uint8Array>,
-      call: Invocation<PlainValues<A>, Values<O & I>>,
-    ) => void | Promise<void>
-  >;
+  readonly display?: (
+    response: NoInfer<CommandResponse<Produced<Out, R>>>,
+    out: Emitter<string | Uint8Array>,
+    call: NoInfer<Invocation<PlainValues<A>, Values<O & I>>>,
+  ) => void | Promise<void>;
 }
 
 /**

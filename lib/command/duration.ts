@@ -37,7 +37,7 @@ export function formatDuration(ms: number): string {
   if (ms < 1000) return `${Number(ms.toFixed(6))}ms`;
   const hours = Math.floor(ms / 36e5);
   const minutes = Math.floor(ms / 6e4) % 60;
-  const seconds = Number((ms % 6e4 / 1e3).toFixed(9));
+  const seconds = (ms % 6e4 / 1e3).toFixed(9).replace(/\.?0+$/, "");
   return (hours ? `${hours}h` : "") + (minutes ? `${minutes}m` : "") +
-    (seconds ? `${seconds}s` : "");
+    (seconds !== "0" ? `${seconds}s` : "");
 }

@@ -79,9 +79,29 @@ export type Inputs<P> = Flat<
 export type RunResult<T> =
   | void
   | T
+  | Generator<T>
+  | AsyncGenerator<T>
   | IterableIterator<T>
   | AsyncIterable<T>
   | ReadableStream<T>;
+
+/**
+ * Nothing has this type. The compiler reads a `run` with no parameters before it knows the
+ * declared output, and would widen a tag such as `"file"` to `string`. Beside this, it does not.
+ *
+ * @internal
+ */
+export type KeepLiterals =
+  | LiteralFields
+  | Promise<LiteralFields>
+  | IterableIterator<LiteralFields>
+  | AsyncIterableIterator<LiteralFields>;
+
+/** Asks for a literal in every field, at any depth. */
+export interface LiteralFields {
+  readonly "~literal": "~literal";
+  readonly [field: string]: "~literal" | LiteralFields;
+}
 
 /** The values in what `run` returns. */
 export type Yielded<R> = R extends ReadableStream<infer T> ? T
@@ -115,14 +135,20 @@ export type OrUnknown<T> = [T] extends [never] ? unknown : T;
  * @internal
  */
 export type EncoderFor<O, T, Context> =
-  | ((value: T, context: Context) => Encoded)
-  | (O extends Tagged<infer Field, infer Types> ? {
-      readonly [Tag in keyof Types]: (
-        value: { [F in Field]: Tag } & ValueOf<Types[Tag]>,
-        context: Context,
-      ) => Encoded;
-    }
-    : never);
+  // Neither member may be a conditional type or sit in `NoInfer`: the compiler would resolve it
+  // before it has inferred the output from `run`.
+  | ((value: NoInfer<T>, context: NoInfer<Context>) => Encoded)
+  | {
+    readonly [Tag in TagsOf<O>]: (value: ValueUnder<O, Tag>, context: NoInfer<Context>) => Encoded;
+  };
+
+/** The tags of an output. One that has none gets a key that no encoder has. */
+export type TagsOf<O> = O extends Tagged<string, infer Types> ? keyof Types : "~tagged output only";
+
+/** The values of a tagged output that have one tag. */
+export type ValueUnder<O, Tag> = O extends Tagged<infer Field, infer Types>
+  ? { [F in Field]: Tag } & ValueOf<Types[Tag & keyof Types]>
+  : never;
 
 /**
  * One field of a command's signature, or `Missing` if it has none.

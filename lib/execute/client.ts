@@ -57,7 +57,8 @@ export type Client<Tree extends Command, Above = None> =
   };
 
 /** A call that is about to start. */
-export interface Launch extends CallOptions {
+export interface Launch {
+  options: CallOptions | undefined;
   /** Whether the command may end normally at its deadline. */
   partial: boolean | undefined;
   /** Builds the request. It may throw. */
@@ -69,17 +70,18 @@ export interface Launch extends CallOptions {
 /** Starts a call. Every failure, however early, arrives through the response. */
 export function launch(executor: Executor, call: Launch): CommandResponse {
   const channel = new Channel();
+  const { options = {} } = call;
   const run = async (): Promise<void> => {
-    const timeout = typeof call.timeout === "string"
-      ? parseDuration(call.timeout) ?? NaN
-      : call.timeout;
-    stopOnAbort(channel, call.signal);
+    const timeout = typeof options.timeout === "string"
+      ? parseDuration(options.timeout) ?? NaN
+      : options.timeout;
+    stopOnAbort(channel, options.signal);
     startDeadline(channel, { timeout, partial: call.partial });
-    const request = await call.request({ timeout, headers: call.headers });
+    const request = await call.request({ timeout, headers: options.headers });
     if (channel.open) await executor.execute(request, channel);
   };
   closeAfter(channel, run());
-  return new BatchResponse(channel, call);
+  return new BatchResponse(channel, options);
 }
 
 /** Starts a call to a command of a tree that is at hand. */
@@ -88,7 +90,7 @@ export function callRoute(
   { route, input, options }: { route: RouteNode; input: unknown; options?: CallOptions },
 ): CommandResponse {
   return launch(executor, {
-    ...options,
+    options,
     partial: route.command.partial,
     async request(common): Promise<CommandRequest> {
       const { texts, upload } = readInput(input);
@@ -120,7 +122,7 @@ export function clientOf(route: RouteNode, executor: Executor): unknown {
 export function clientByName(path: readonly string[], executor: Executor): unknown {
   const caller = (input: unknown, options?: CallOptions): CommandResponse =>
     launch(executor, {
-      ...options,
+      options,
       partial: true,
       request(common): CommandRequest {
         const { texts, upload } = readInput(input);

@@ -32,8 +32,15 @@ export function formatPartHeaders(entry: EntryInput): string {
   return `Content-Disposition: form-data; name="${name}"; filename="${
     escapeText(entry.path)
   }"\r\n` +
-    (entry.sourcePath ? `abspath-encoded: ${escapeText(entry.sourcePath)}\r\n` : "") +
+    sourceHeaders(entry.sourcePath) +
     `Content-Type: ${type}\r\n\r\n`;
+}
+
+/** Kubo before 0.23 reads only the raw header, which goes along wherever it is safe. */
+function sourceHeaders(path: string | undefined): string {
+  if (!path) return "";
+  const raw = /^[ -~\u00a0-\uffff]+$/.test(path) ? `abspath: ${path}\r\n` : "";
+  return `abspath-encoded: ${escapeText(path)}\r\n${raw}`;
 }
 
 /** Whether a boundary is of the kind that Go's `mime/multipart` makes. */

@@ -121,7 +121,7 @@ export function createUntypedClient(target: Target): UntypedClient {
   const executor = executorOf(target);
   return (path, { args = [], options, files } = {}, callOptions) =>
     launch(executor, {
-      ...callOptions,
+      options: callOptions,
       partial: true,
       request(common): CommandRequest {
         const { texts, upload: stray } = readInput(options);

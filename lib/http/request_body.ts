@@ -36,6 +36,16 @@ export class RequestBody implements Puller<Uint8Array> {
     this.#fail = fail;
   }
 
+  /** How many bytes of the upload have arrived. */
+  get total(): number {
+    return this.#total;
+  }
+
+  /** Whether no more is taken in until some is read. */
+  get full(): boolean {
+    return this.#queued >= READ_AHEAD;
+  }
+
   async next(): Promise<IteratorResult<Uint8Array>> {
     while (this.#queue.length === 0 && !this.finished && !this.#error) await this.#arrived();
     if (this.#error) throw this.#error;

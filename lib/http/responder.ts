@@ -11,6 +11,8 @@ import type { RequestBody } from "./request_body.ts";
 const HOLD_BYTES = 16 * 1024 * 1024;
 /** After this long with no output, the responder looks out for a disconnect. */
 const QUIET_MS = 100;
+/** Output is no longer held for an upload that its command has left unread this long. */
+const STALLED_HEARTBEATS = 4;
 
 /** What a {@linkcode Responder} needs beside its channel. */
 export interface Exchange {
@@ -60,8 +62,15 @@ export class Responder {
         signal.addEventListener("abort", onAbort = () => this.#leave());
         if (signal.aborted) this.#leave();
       }
-      await this.#wait(quiet ? undefined : QUIET_MS);
-      if (!this.#encode()) quiet = true;
+      const received = exchange.body?.total;
+      const patience = holding ? exchange.heartbeat * STALLED_HEARTBEATS : undefined;
+      await this.#wait(quiet ? patience : QUIET_MS);
+      if (this.#encode()) continue;
+      // Behind an upload that nobody reads, only a write can find that the client has gone.
+      if (quiet && holding && exchange.body!.full && exchange.body!.total === received) {
+        exchange.hold = false;
+      }
+      quiet = true;
     }
     // Deno fires the signal on success too.
     signal?.removeEventListener("abort", onAbort!);
@@ -76,6 +85,8 @@ export class Responder {
       if (exchange.body?.finished !== false) return new Response(whole, init);
       init.headers["content-length"] = String(whole.length);
     } else if (dialect.heartbeat) this.#chunks.unshift(dialect.heartbeat(exchange.heartbeat));
+    // A length that is never reached shows a cut where chunks cannot, as over HTTP/1.0.
+    if (this.#ended && dialect.cut) init.headers["content-length"] ??= String(this.#size + 1);
     init.headers["x-accel-buffering"] = "no";
     init.headers["cache-control"] ??= "no-store, no-transform";
     return new Response(this.#stream(), init);

@@ -1,5 +1,5 @@
 import { multipartBlob } from "../files/multipart_encoder.ts";
-import { messageOf } from "../stream/error.ts";
+import { CommandError, messageOf } from "../stream/error.ts";
 import { pull, streamOf } from "../stream/iterate.ts";
 import { noAnswer, type Send, unreachable, type WireRequest } from "./wire.ts";
 import { bodyChunks } from "./wire_body.ts";
@@ -20,10 +20,12 @@ async function blobOf({ body }: WireRequest): Promise<BodyInit | undefined> {
   return body?.entries ? await multipartBlob(body.entries, body) : body?.prelude;
 }
 
-function isRefused(error: unknown): boolean {
+/** Why a fetch failed. A message may hold the URL, and so secrets and any word at all. */
+function reasonOf(error: unknown): string {
   const { code, cause } = Object(error) as { code?: unknown; cause?: unknown };
-  return /ECONNREFUSED|Connection ?refused/i.test(`${code} ${messageOf(error)}`) ||
-    (cause !== undefined && isRefused(cause));
+  if (cause !== undefined) return reasonOf(cause);
+  const words = messageOf(error).replace(/ ?(for url )?\(?https?:\/\/\S*/g, "");
+  return typeof code === "string" && !words.includes(code) ? `${code}: ${words}` : words;
 }
 
 /** Sends with `fetch`, which cannot read trailers. `base` ends in the prefix. */
@@ -50,17 +52,21 @@ export function sendWithFetch(base: string, fetcher: Fetch): Send {
     try {
       response = await fetcher(new Request(base + request.target, init));
     } catch (error) {
-      // Deno's message holds the whole URL, and so any secret option.
-      const cause = new Error(messageOf(error).replace(/\?\S*/g, ""));
-      throw !touched && isRefused(error)
-        ? unreachable(new URL(base).origin, cause)
-        : noAnswer(cause);
+      const cause = new Error(reasonOf(error));
+      if (!/ECONNREFUSED|Connection ?refused/i.test(cause.message)) throw noAnswer(cause);
+      const refused = unreachable(new URL(base).origin, cause);
+      // Without the code no fallback runs, for it would get an upload that has lost its start.
+      throw touched ? new CommandError(refused.message, { kind: "transport", cause }) : refused;
     }
     const { status, type, headers } = response;
+    const answer = pull(response.body ?? []);
+    // A handler that stands in for `fetch` hears of a cancel only through its body.
+    if (request.signal.aborted) answer.release();
+    else request.signal.addEventListener("abort", () => answer.release());
     return {
       status: type === "opaqueredirect" ? 302 : status,
       header: (name) => headers.get(name) ?? undefined,
-      body: pull(response.body ?? []),
+      body: answer,
     };
   };
 }

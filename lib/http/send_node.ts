@@ -21,7 +21,7 @@ export function nodeHttp({ protocol }: URL): Http | undefined {
   return process?.getBuiltinModule?.(`node:${protocol.slice(0, -1)}`) as Http | undefined;
 }
 
-/** Sends with `node:http`, which reads trailers, and never resends or redirects. */
+/** Sends with `node:http`, which reads trailers, streams both ways and follows no redirect. */
 export function sendWithNode(http: Http, to: Address & { prefix: string }): Send {
   const { url, socketPath, prefix } = to;
   const place = socketPath
@@ -44,7 +44,11 @@ export function sendWithNode(http: Http, to: Address & { prefix: string }): Send
           connected = true;
           if (wire.body) upload(request, wire).catch(() => request.destroy());
         };
-        if (request.reusedSocket) start();
+        // Deno resends a request whose reused socket dies or is destroyed, and keeps a
+        // copy of the whole upload for that. It does neither without this mark.
+        const reused = request.reusedSocket;
+        request.reusedSocket = false;
+        if (reused) start();
         else socket.once("connect", start);
       });
       request.on("error", (error) => {

@@ -1,7 +1,7 @@
 import { assertCallable, bind, type Bound } from "../command/bind.ts";
 import { encoderFor } from "../command/encoder.ts";
 import type { CommandRequest } from "../command/request.ts";
-import { RouteNode } from "../command/route.ts";
+import { RouteNode, unknownCommand } from "../command/route.ts";
 import { startDeadline } from "../execute/deadline.ts";
 import { type Host, runCommand } from "../execute/run_command.ts";
 import { captureForFrames } from "../frames/encode.ts";
@@ -9,6 +9,7 @@ import { type Capture, Channel } from "../stream/channel.ts";
 import { clientError, CommandError } from "../stream/error.ts";
 import { overLimit } from "../stream/limits.ts";
 import { closeAfter } from "../stream/pipes.ts";
+import { loadLazyGlobals } from "../stream/turn.ts";
 import { type Access, authenticator, type Grant } from "./auth.ts";
 import { CallTracker } from "./call_tracker.ts";
 import { FramedDialect } from "./framed_dialect.ts";
@@ -73,6 +74,7 @@ export class Service {
         `Cannot set heartbeat to ${options.heartbeat}: want milliseconds above 0`,
       );
     }
+    loadLazyGlobals();
     this.host = host;
     this.calls = new CallTracker(host.limits);
     this.#root = root;
@@ -140,7 +142,9 @@ export class Service {
   }
 
   #route(path: string, access: Access): { route: RouteNode; word?: string } {
-    if (path === `/${MANIFEST_PATH}` && this.#options.manifest !== false) {
+    if (path === `/${MANIFEST_PATH}`) {
+      // A root command would take the name for its argument.
+      if (this.#options.manifest === false) throw unknownCommand([MANIFEST_PATH]);
       const run = async (): Promise<unknown> => {
         const { describeRoute } = await import("../describe/manifest.ts");
         return describeRoute(this.#root, (route) => !route.localOnly && access.allows(route.path));

@@ -15,6 +15,9 @@ import type { Send, WireRequest } from "./wire.ts";
 /** A longer query goes in the body. nginx takes a request line of 8 KiB. */
 const LONGEST_QUERY = 6000;
 
+/** Past this many, with `encoding` and `timeout`, Go drops the whole query and runs the command. */
+const GO_PARAMETERS = 10_000;
+
 /** Settings for any executor that calls a server. */
 export interface RemoteOptions {
   /** How to sign in. */
@@ -51,6 +54,11 @@ export function wireExecutor(send: Send, options: RemoteOptions & { framed: bool
       const call = { request, query, channel: asChannel(out) };
       if (framed && query.length > LONGEST_QUERY && await exchange(wire, { ...call, long: true })) {
         return;
+      }
+      if (count + 2 > GO_PARAMETERS) {
+        throw clientError(
+          `a go-ipfs-cmds server takes at most ${GO_PARAMETERS} query parameters: send the arguments on stdin, or in several calls`,
+        );
       }
       await exchange(wire, { ...call, long: false });
     },

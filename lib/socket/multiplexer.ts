@@ -4,6 +4,7 @@ import { coalesce } from "../stream/bytes.ts";
 import { ignore, protocolError } from "../stream/error.ts";
 import { pull, type Puller } from "../stream/iterate.ts";
 import type { Limits } from "../stream/limits.ts";
+import { atMost } from "../stream/turn.ts";
 import type { Connection } from "./connection.ts";
 import { Lane, MESSAGE } from "./lane.ts";
 
@@ -17,6 +18,8 @@ export interface Opening {
 
 /** Past this much unsent output, a server stops taking in more. */
 const BACKLOG = 4 * 1024 * 1024;
+/** How long a close waits for a side that has stopped reading. */
+const FLUSH_MS = 1000;
 const KNOWN = new Set<number>(Object.values(MESSAGE));
 
 function checkType(type: number): void {
@@ -69,8 +72,8 @@ export class Multiplexer {
     if (this.error !== undefined) return;
     this.error = error;
     for (const lane of this.#lanes.values()) lane.break(error);
-    Promise.resolve(this.#writing).then(() => this.#writer.close()).catch(ignore)
-      .then(() => this.#input.release());
+    const flushed = Promise.resolve(this.#writing).then(() => this.#writer.close()).catch(ignore);
+    atMost(FLUSH_MS, flushed).then(() => this.#input.release());
   }
 
   async #read(decoder: FrameDecoder): Promise<void> {

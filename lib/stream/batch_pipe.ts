@@ -1,5 +1,10 @@
 import { type Batch, endOf } from "./events.ts";
 
+interface Ends {
+  writer: WritableStreamDefaultWriter<Batch>;
+  reader: ReadableStreamDefaultReader<Batch>;
+}
+
 /**
  * Carries batches from an emitter to its reader through a `TransformStream`.
  *
@@ -12,10 +17,7 @@ export class BatchPipe {
   #giveFirst: ((batch: Batch) => void) | undefined;
   #wroteFirst = false;
   #readFirst = false;
-  #ends: {
-    writer: WritableStreamDefaultWriter<Batch>;
-    reader: ReadableStreamDefaultReader<Batch>;
-  } | undefined;
+  #ends: Ends | undefined;
 
   /** Writes a batch. If it must queue, the promise says when it was taken. */
   write(batch: Batch): Promise<void> | undefined {
@@ -26,7 +28,7 @@ export class BatchPipe {
       this.#giveFirst = undefined;
       return;
     }
-    const { writer } = this.#ends ??= connect();
+    const { writer } = this.#connect();
     const taken = writer.write(batch);
     if (endOf(batch)) writer.close();
     return taken;
@@ -35,7 +37,7 @@ export class BatchPipe {
   /** Reads the next batch. */
   read(): Promise<Batch> {
     if (this.#readFirst) {
-      const { reader } = this.#ends ??= connect();
+      const { reader } = this.#connect();
       return reader.read().then((result) => result.value!);
     }
     this.#readFirst = true;
@@ -44,12 +46,11 @@ export class BatchPipe {
     if (first) return Promise.resolve(first);
     return new Promise((resolve) => this.#giveFirst = resolve);
   }
-}
 
-function connect(): {
-  writer: WritableStreamDefaultWriter<Batch>;
-  reader: ReadableStreamDefaultReader<Batch>;
-} {
-  const { writable, readable } = new TransformStream<Batch, Batch>();
-  return { writer: writable.getWriter(), reader: readable.getReader() };
+  #connect(): Ends {
+    if (this.#ends) return this.#ends;
+    const { writable, readable } = new TransformStream<Batch, Batch>();
+    // Deno may have run the other side's microtask while it loaded the class.
+    return this.#ends ??= { writer: writable.getWriter(), reader: readable.getReader() };
+  }
 }

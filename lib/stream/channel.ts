@@ -113,10 +113,10 @@ export class Channel implements Emitter, BatchSource {
   }
 
   progress({ done, total, label, unit }: Progress): Promise<void> {
-    const progress: Progress = { done };
-    if (total !== undefined) progress.total = total;
-    if (label !== undefined) progress.label = label;
-    if (unit !== undefined) progress.unit = unit;
+    const progress: Progress = { done: Number(done) };
+    if (total !== undefined) progress.total = Number(total);
+    if (label !== undefined) progress.label = String(label);
+    if (unit !== undefined) progress.unit = String(unit);
     return this.post({ type: "progress", progress }) ?? this.#batcher.pace();
   }
 
@@ -161,6 +161,11 @@ export class Channel implements Emitter, BatchSource {
     }
     if (this.#closed) throw afterClose("set the exit code");
     this.#exitCode = code;
+  }
+
+  /** Takes the exit code of a call that is copied here. Its 0 hides no earlier failure. */
+  adoptExitCode(code: number): void {
+    if (this.open) this.#exitCode = code || (this.#exitCode ?? 0);
   }
 
   close(error?: unknown): void {

@@ -68,9 +68,7 @@ export async function relayBatch(channel: Channel, batch: Batch): Promise<boolea
         break;
       }
       case "end":
-        if (event.exitCode !== undefined && channel.open) {
-          channel.setExitCode(event.exitCode);
-        }
+        if (event.exitCode !== undefined) channel.adoptExitCode(event.exitCode);
         if (event.error) throw event.error;
         break;
       default:

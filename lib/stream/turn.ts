@@ -59,3 +59,16 @@ export function deferred<T>(): Deferred<T> {
   const promise = new Promise<T>((...settle) => [resolve, reject] = settle);
   return { promise, resolve, reject };
 }
+
+/**
+ * Deno loads these globals on first touch, and runs pending microtasks as it does, in the middle
+ * of whatever touched them. A server, whose calls begin outside any microtask, loads them first.
+ */
+export function loadLazyGlobals(): unknown[] {
+  return [
+    setTimeout,
+    (globalThis as unknown as Immediates).setImmediate,
+    TransformStream,
+    AbortController,
+  ];
+}
