@@ -2,6 +2,7 @@ import type { Command } from "../../command/command.ts";
 import { treeOf } from "../../describe/manifest_tree.ts";
 import type { Manifest } from "../../describe/manifest.ts";
 import { type Duration, parseDuration } from "../../command/duration.ts";
+import type { Executor } from "../../execute/executor.ts";
 import { describeAddress, parseAddress } from "../../http/address.ts";
 import { createUntypedClient } from "../../http/client.ts";
 import { MANIFEST_PATH } from "../../http/service.ts";
@@ -9,7 +10,7 @@ import { CommandError } from "../../stream/error.ts";
 import type { Io } from "../io.ts";
 import { reporting, runLine } from "../run_line.ts";
 import { daemonExecutor } from "../target.ts";
-import { passThrough } from "./pass_through.ts";
+import { type Listed, passThrough } from "./pass_through.ts";
 
 /** How long a server gets to describe itself, unless `--timeout` is given. */
 const DESCRIBE_TIMEOUT: Duration = "30s";
@@ -21,26 +22,55 @@ export function callServer(
 ): Promise<number> {
   return reporting(io, async () => {
     const auth = valueOf("--api-auth", args);
-    const client = createUntypedClient(daemonExecutor({ address, options: {}, auth }, io));
+    const executor = daemonExecutor({ address, options: {}, auth }, io);
     const timeout = parseDuration(valueOf("--timeout", args) ?? "") || DESCRIBE_TIMEOUT;
-    const ask = <T>(path: string): Promise<T | undefined> =>
-      client<T>(path, {}, { timeout }).one().catch((thrown) => {
-        // A root command that runs takes the path for an argument, and refuses that.
-        const { kind, code } = CommandError.from(thrown);
-        if (kind === "client" || code === "ERR_SCOPE") return undefined;
-        throw thrown;
-      });
-
-    const manifest = await ask<Manifest>(MANIFEST_PATH);
+    const { manifest, listing } = await describeServer(executor, timeout);
     const plan: { tree: Command; args: string[] } = manifest
       ? { tree: treeOf(manifest), args }
-      : passThrough(args, await ask("commands"));
+      : passThrough(args, listing);
     const to = parseAddress(address);
     const name = `cmdstream call ${
       to.url.username || to.url.password ? describeAddress(to) : address
     }`;
     return await runLine(plan.tree, { name, args: plan.args, io, server: address });
   });
+}
+
+/** Asks a server what it has, in ways that run none of the application's commands. */
+async function describeServer(
+  executor: Executor,
+  timeout: Duration | number,
+): Promise<{ manifest?: Manifest; listing?: Listed }> {
+  // Go's root command would take the path for its argument, but Go refuses a call by name.
+  const byName = createUntypedClient({
+    execute: (request, out) => executor.execute({ ...request, byName: true }, out),
+  });
+  try {
+    return { manifest: await byName<Manifest>(MANIFEST_PATH, {}, { timeout }).one() };
+  } catch (thrown) {
+    if (!isRefusal(thrown)) throw thrown;
+    // On any server but Go's, a command named "commands" might do anything.
+    if (statusOf(thrown) !== 404 && statusOf(thrown) !== 403) return {};
+  }
+  try {
+    return {
+      listing: await createUntypedClient(executor)<Listed>("commands", {}, { timeout }).one(),
+    };
+  } catch (thrown) {
+    if (!isRefusal(thrown)) throw thrown;
+    return {};
+  }
+}
+
+/** Whether a server lacks a path, or keeps it from this caller. Kubo's scopes answer 403. */
+function isRefusal(thrown: unknown): boolean {
+  const { kind, code } = CommandError.from(thrown);
+  return kind === "client" || code === "ERR_SCOPE" || statusOf(thrown) === 403;
+}
+
+/** The status of an answer that was neither in frames nor an error object. */
+function statusOf(thrown: unknown): number | undefined {
+  return (CommandError.from(thrown).details as { status?: number } | undefined)?.status;
 }
 
 /** The value of an option that is needed before the line can be parsed. */

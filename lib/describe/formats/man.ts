@@ -45,14 +45,15 @@ function linesOf(block: Block): string[] {
     case "prose":
       return block.lines.flatMap((line, i) => [i > 0 ? ".br" : ".PP", ...filled(line)]);
     case "code":
-      return [".PP", ".EX", ...block.lines.map((line) => textLine(escaped(line))), ".EE"];
+      // In groff, the end of an example turns hyphenation back on.
+      return [".PP", ".EX", ...block.lines.map((line) => textLine(escaped(line))), ".EE", ".nh"];
     case "usage":
       return [
         ".PP",
         ".in +4n",
         ".ti -4n",
         `.B ${argument(block.call)}`,
-        ...block.words.map((word) => textLine(escaped(word).replaceAll(" ", "\\ "))),
+        ...block.words.flatMap(usageWord),
         ".in -4n",
       ];
     case "terms":
@@ -62,6 +63,12 @@ function linesOf(block: Block): string[] {
         ...filled(text),
       ]);
   }
+}
+
+/** Keeps an option and its value on one line if they fit, and takes no `...` for a sentence. */
+function usageWord(word: string): string[] {
+  const whole = `${escaped(word).replaceAll(" ", "\\ ")}\\&`;
+  return whole.length <= 72 ? [whole] : filled(word);
 }
 
 /** What roff would obey, or would turn into a character that cannot be pasted into a shell. */

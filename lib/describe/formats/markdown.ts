@@ -54,7 +54,10 @@ function anchorsOf(chapters: Chapter[]): Map<string, string> {
 }
 
 function escaped(line: string): string {
-  return line.replace(/[\\`*_[\]<>&|~#$]|^[-+=:]/g, "\\$&").replace(/^(\d+)([.)])/, "$1\\$2");
+  return line.replace(/[\\`*_[\]<>&|~#$]|^[-+=:]/g, "\\$&").replace(
+    /^(\d+)([.)])(?= |$)/,
+    "$1\\$2",
+  );
 }
 
 /** More backticks than any run of them in the text. */

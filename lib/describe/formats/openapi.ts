@@ -1,7 +1,7 @@
 import { encoderFor } from "../../command/encoder.ts";
 import { type JsonSchema, rebaseRefs } from "../json_schema.ts";
 import type { Outline } from "../outline.ts";
-import { oneLine } from "../text.ts";
+import { oneLine, visible } from "../text.ts";
 import { asMarkdown } from "./markdown.ts";
 import { argParameter, optionParameter, requestBodyOf, type Share } from "./openapi_input.ts";
 
@@ -82,7 +82,8 @@ export function openApiOf(
       },
     },
   };
-  return `${JSON.stringify(document, undefined, 2)}\n`;
+  // What `visible` writes is an escape in JSON too.
+  return `${visible(JSON.stringify(document, undefined, 2))}\n`;
 }
 
 function wordsOf({ summary = "", description = "" }: Outline["command"]): object {

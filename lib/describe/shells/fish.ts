@@ -1,3 +1,4 @@
+import { hexOf } from "../text.ts";
 import type { CommandRow, InputRow, Tables } from "./tables.ts";
 
 /** One word, in which fish expands nothing. */
@@ -18,6 +19,10 @@ function table(name: string, rows: (CommandRow | InputRow)[]): string {
 
 /** The script for fish. Words are printed, since fish would expand those in `complete -a`. */
 export function fishScript({ id, name, commands, inputs }: Tables): string {
+  // `complete` unescapes the name once more.
+  const program = quoted(
+    name.replace(/[^\p{L}\p{N}_./:+-]/gu, (c) => `\\U${hexOf(c).padStart(8, "0")}`),
+  );
   return `# Completion for fish, written by cmdstream.
 
 ${table(`${id}_command`, commands)}
@@ -99,8 +104,8 @@ function ${id}
     test $kind = file
 end
 
-complete -c ${quoted(name)} -e
-complete -c ${quoted(name)} -f -a '(${id})'
-complete -c ${quoted(name)} -F -n '${id} >/dev/null'
+complete -c ${program} -e
+complete -c ${program} -f -a '(${id})'
+complete -c ${program} -F -n '${id} >/dev/null'
 `;
 }
