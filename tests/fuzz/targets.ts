@@ -1,0 +1,164 @@
+/** The parsers under test, each with valid inputs to mutate. */
+import { parseDuration } from "../../lib/command/duration.ts";
+import { parsePartHeaders } from "../../lib/files/part_headers.ts";
+import { readLines } from "../../lib/files/text_lines.ts";
+import { FramedDecoder } from "../../lib/frames/decode.ts";
+import { plainDecoder } from "../../lib/frames/plain_decoder.ts";
+import { parseAddress } from "../../lib/http/address.ts";
+import { parseQuery } from "../../lib/http/query.ts";
+import { DEFAULT_LIMITS as limits } from "../../lib/stream/limits.ts";
+import { parseLine, resolveLine } from "../../lib/cli/parse.ts";
+import { rootOf } from "../../lib/command/tree.ts";
+import {
+  command,
+  createHandler,
+  createUntypedClient,
+  serveConnection,
+  socketExecutor,
+} from "../../mod.ts";
+import { BOUNDARY, join, MULTIPART, multipart } from "../faults/raw.ts";
+import probe from "../fixtures/probe.ts";
+
+export interface Target {
+  samples: (string | Uint8Array)[];
+  /** It may return, or throw a `CommandError`. */
+  run(chunks: Uint8Array[]): unknown;
+}
+
+/** What a parser threw that was no `CommandError`, where a server would have hidden it. */
+export const unexpected: unknown[] = [];
+
+const textOf = (chunks: Uint8Array[]) => join(...chunks).toString();
+
+function frame(type: string, ...parts: (string | Uint8Array)[]) {
+  const bytes = join(type, "\0\0\0\0", ...parts);
+  bytes.writeUInt32BE(bytes.length - 5, 1);
+  return bytes;
+}
+
+const ID = "\0\0\0\0";
+const FRAMES = join(
+  frame("K", '{"interval":15000}'),
+  frame("H", '{"length":2}'),
+  frame("V", '[1,"a\\"5E0",{"b":-5E0},1e3]'),
+  frame("N", '"note"'),
+  frame("P", '{"done":1,"total":2,"label":"l"}'),
+  frame("E", '{"message":"m","kind":"client","details":[9E0]}'),
+  frame("Z", '{"ok":false,"error":{"message":"m"},"exitCode":3}'),
+);
+const BYTES = join(frame("H", '{"bytes":true}'), frame("B", "abc"), frame("Z", '{"ok":true}'));
+const DISPOSITION = 'form-data; name="file?mode=0644&mtime=1&mtime-nsecs=2"; filename="a%2Fb \\"c"';
+const UPLOAD = join(
+  `--${BOUNDARY}\r\nContent-Disposition: ${DISPOSITION}\r\nabspath-encoded: %2Fa\r\n`,
+  "Content-Type: application/symlink\r\n\r\ntarget\r\n",
+  multipart([["a", "one\r\n--two"], ["b", ""]]),
+);
+
+// No command here can be asked for endless work.
+const { flags, put, echo, group } = probe.commands!;
+const handler = createHandler(command({ commands: { flags, put, echo, group } as never }), {
+  onUnexpectedError: (error) => unexpected.push(error.cause ?? new Error(error.message)),
+});
+
+async function request(target: string, init: RequestInit = {}) {
+  const url = `http://localhost/api/v0/${target}`;
+  const response = await handler(new Request(url, { method: "POST", ...init }));
+  // A cut is how the Kubo dialect reports a late error.
+  await response.bytes().catch(() => {});
+}
+
+function decoding(make: () => FramedDecoder | ReturnType<typeof plainDecoder>): Target["run"] {
+  return async (chunks) => {
+    const decoder = await make();
+    for (const chunk of chunks) Array.from(decoder.push(chunk));
+    Array.from(decoder.end());
+  };
+}
+
+/** A peer that sends some chunks, listens for a turn and hangs up. */
+function peer(chunks: Uint8Array[]) {
+  async function* send() {
+    await new Promise(setImmediate);
+    yield* chunks;
+    await new Promise(setImmediate);
+  }
+  return { readable: ReadableStream.from(send()), writable: new WritableStream() };
+}
+
+function opening(target: string, headers = {}) {
+  return frame("o", ID, JSON.stringify({ version: 1, target, headers }));
+}
+
+export const TARGETS: Record<string, Target> = {
+  frames: { samples: [FRAMES, BYTES], run: decoding(() => new FramedDecoder(limits)) },
+  "json lines": {
+    samples: [
+      '{"a":[12345678901234567890,"\\"1"]}\n1.5\n{"Message":"m","Code":1,"Type":"error"}\n',
+    ],
+    run: decoding(() => plainDecoder("json", { limits })),
+  },
+  xml: {
+    samples: [
+      '<?xml version="1.0"?><V><a>1&amp;&#x41;</a><Field name="k&#34;"/><!-- c --></V>\n',
+      "<Stream><![CDATA[<x>]]></Stream><!DOCTYPE a><V>text</V>",
+    ],
+    run: decoding(() => plainDecoder("xml", { limits })),
+  },
+  "socket server": {
+    samples: [
+      join(opening("/flags?arg=a&b"), frame("c", ID, "\0\0\0\x01"), frame("r", ID)),
+      join(opening("/put", MULTIPART), frame("d", ID, UPLOAD), frame("f", ID)),
+    ],
+    run: (chunks) => serveConnection(handler, peer(chunks)),
+  },
+  "socket client": {
+    samples: [FRAMES, BYTES].map((data) => join(frame("d", ID, data), frame("f", ID))),
+    async run(chunks) {
+      await using executor = socketExecutor(peer(chunks));
+      await createUntypedClient(executor)("ping");
+    },
+  },
+  "part headers": {
+    samples: [DISPOSITION, "file; filename*=utf-8''%C3%A9+x; name=f"],
+    run(chunks) {
+      const header = textOf(chunks).slice(0, limits.partHeaderSize);
+      const headers = { "content-disposition": header, "abspath-encoded": header };
+      parsePartHeaders(headers, header.length % 2 === 0);
+    },
+  },
+  multipart: {
+    samples: [UPLOAD],
+    run: (chunks) => request("put", { headers: MULTIPART, body: ReadableStream.from(chunks) }),
+  },
+  query: {
+    samples: ["arg=a+%C3%A9&b&i=-0x1_0&float=1.5e3&uint64=18&csv=a,b&enc=xml&timeout=1m30s"],
+    async run(chunks) {
+      await request(`flags?${textOf(chunks)}`);
+      const headers = { "content-type": "application/vnd.cmdstream.call" };
+      await request("flags", { headers, body: ReadableStream.from([...chunks, join("\n")]) });
+      parseQuery(textOf(chunks), limits);
+    },
+  },
+  "stdin lines": {
+    samples: ["\uFEFFone\r\n\n two\n", new Uint8Array([0xff, 0xfe, 97, 0, 10, 0, 98, 0])],
+    run: (chunks) => Array.fromAsync(readLines(chunks, { name: "stdin", limits })),
+  },
+  argv: {
+    samples: [
+      "-b flags -bsx -i -5 --list=a --csv a,b word -- -w",
+      "--enc json group -h leaf",
+      "put -rH f",
+    ],
+    run: (chunks) => parseLine(resolveLine(rootOf(probe), textOf(chunks).split(" "))),
+  },
+  durations: { samples: ["-1h2m3.5s.5ms7µs"], run: (chunks) => parseDuration(textOf(chunks)) },
+  addresses: {
+    samples: [
+      "https://u:p@[::1]:5001/api?q#f",
+      "/ip4/127.0.0.1/tcp/5001/tls/http",
+      "unix:///a/b",
+      ":80",
+    ],
+    run: (chunks) => parseAddress(textOf(chunks)),
+  },
+};

@@ -1,0 +1,135 @@
+import { assert, assertEquals } from "@std/assert";
+import { z } from "zod";
+import {
+  arg,
+  command,
+  CommandError,
+  createClient,
+  httpExecutor,
+  option,
+  RequestLog,
+} from "../../mod.ts";
+import { recordCall, recordCli } from "../../testing.ts";
+import { failure, open, REMOTE, SENDERS, testEach } from "../faults/calls.ts";
+import { scriptedServer, tcpServer } from "../faults/raw.ts";
+import { TRANSPORTS } from "../support/transports.ts";
+
+const SECRET = 'hunter2 "a&b"';
+
+/** Checks all that printing something would show, causes included. */
+function assertSecretless(shown: unknown) {
+  const text = Deno.inspect(shown, { depth: 9, strAbbreviateSize: Infinity });
+  assert(!text.includes("hunter2"), text);
+}
+
+const WRITINGS: Record<string, (key: string) => string> = {
+  plain: (key) => key,
+  quoted: (key) => JSON.stringify(key),
+  form: (key) => `${new URLSearchParams({ key })}`,
+  url: (key) => encodeURIComponent(key),
+};
+
+const tree = command({
+  args: { how: arg.string({ optional: true }) },
+  options: {
+    key: option.string({ secret: true, alias: "k" }),
+    keys: option.list({ secret: true, delimiter: "," }),
+    pin: option.int({ secret: true }),
+    checked: option.string({
+      secret: true,
+      schema: z.string().refine(() => false, { error: ({ input }) => `${input} is wrong` }),
+    }),
+    open: option.string(),
+  },
+  async run({ args, options }, out) {
+    const written = WRITINGS[args.how ?? "plain"]!(options.key ?? options.keys![0]!);
+    await out.report(new CommandError("tried", { details: { with: [written] } }));
+    throw new Error(`rejected ${written}`);
+  },
+});
+
+testEach(TRANSPORTS, "a secret option stays out of errors, however it is written", async (t) => {
+  const heard: unknown[] = [];
+  await using link = await open(t, tree, { server: { onUnexpectedError: (e) => heard.push(e) } });
+  const inputs = [
+    ...Object.keys(WRITINGS).map((how) => ({ args: [how], options: { key: SECRET } })),
+    { options: { keys: "hunter2,other" } },
+  ];
+  for (const input of inputs) {
+    const record = await recordCall((listeners) => link.call("", input, listeners));
+    assertSecretless([record, heard]);
+    assert(record.error?.message.includes("[redacted]"), record.error?.message);
+  }
+  for (const options of [{ pin: SECRET }, { checked: SECRET }, { key: [SECRET, SECRET] }]) {
+    assertSecretless(await failure(link.call("", { options }), /^option --/));
+  }
+});
+
+testEach(REMOTE, "the request log has neither secret options nor credentials", async (t) => {
+  const log = new RequestLog({ keepTime: Infinity });
+  const grant = { token: "hunter2", name: "ci" };
+  const server = { auth: [grant], middleware: [log.middleware] };
+  await using link = await open(t, tree, { server, client: { auth: grant } });
+  await failure(link.call("", { options: { k: SECRET, open: "shown" } }));
+  assertSecretless(log.entries());
+  assertEquals(
+    log.entries().map(({ options, identity }) => [options, identity]),
+    [[{ key: "[redacted]", open: "shown" }, "ci"]],
+  );
+});
+
+for (const [sender, options] of SENDERS) {
+  Deno.test(`a failed connection shows no secret and no credential: ${sender}`, async () => {
+    const gone = await tcpServer(() => {});
+    await gone[Symbol.asyncDispose]();
+    await using dropping = await scriptedServer((socket) => socket.end());
+    for (const { url } of [gone, dropping]) {
+      const executor = httpExecutor(url.replace("//", "//user:hunter2@"), options);
+      const error = await failure(createClient(tree, executor)({ key: SECRET }));
+      assertEquals(error.kind, "transport");
+      assertSecretless(error);
+    }
+  });
+}
+
+Deno.test("a mistake on the command line shows no secret and no credential", async () => {
+  const lines = [
+    ["--pin", SECRET],
+    [`--kye=${SECRET}`],
+    ["--api", "ftp://user:hunter2@localhost"],
+    ["--api", "http://user:hunter2/x@localhost"],
+    ["--api", "http://localhost/?token=hunter2"],
+    ["--api", "localhost:1", "--api-auth", `bearer:${SECRET}`],
+    ["--api", "localhost:1", "--api-auth", "basic:hunter2"],
+  ];
+  for (const line of lines) {
+    const { stderr, exitCode } = await recordCli(tree, line);
+    assertSecretless(stderr);
+    assertEquals(exitCode, 2, stderr);
+  }
+});
+
+testEach(REMOTE, "maskErrors hides what is unexpected from callers, and logs it", async (t) => {
+  const leak = new Error("the database password is hunter2");
+  const failing = command({
+    commands: {
+      early: command({ run: () => Promise.reject(leak) }),
+      late: command({ run: (_, out) => out.emit(1).then(() => Promise.reject(leak)) }),
+      reported: command({ run: (_, out) => out.report(leak) }),
+      value: command({ run: () => ({ toJSON: () => assert(false, leak.message) }) }),
+      middleware: command({ middleware: [() => Promise.reject(leak)], run: () => 1 }),
+      meant: command({ run: () => Promise.reject(new CommandError("no such key")) }),
+    },
+  });
+  const heard: CommandError[] = [];
+  const server = { maskErrors: true, onUnexpectedError: (e: CommandError) => heard.push(e) };
+  await using link = await open(t, failing, { server });
+  await using unmasked = await open(t, failing);
+  for (const path of ["early", "late", "reported", "value", "middleware"]) {
+    await failure(unmasked.call(path), /hunter2/);
+    assertSecretless(await failure(link.call(path), /^internal error$/));
+    assertEquals(heard.splice(0).map(({ message }) => message.includes(leak.message)), [true]);
+  }
+  await failure(link.call("meant"), /^no such key$/);
+  assertEquals(heard, []);
+});
