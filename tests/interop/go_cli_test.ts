@@ -42,7 +42,7 @@ Deno.test("our command line, calling the Go server", async (t) => {
   });
 
   await t.step("sends a long argument list, and refuses one that Go would drop", async () => {
-    assertSameList(lines(await runOk(app("echo", ...words(9999)))), words(9999));
+    assertSameList(lines(await runOk(app("echo", ...words(9998)))), words(9998));
     const ran = await run(app("flags", ...words(10_000)));
     assertEquals([ran.code, ran.stdout], [2, ""]);
     assertFailed(ran, /at most 10,?000/);

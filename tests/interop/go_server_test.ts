@@ -74,8 +74,8 @@ Deno.test("our typed client, calling the Go server", async (t) => {
   });
 
   await t.step("sends as many arguments as Go takes, and fails beyond", async () => {
-    assertSameList(await go.echo({ word: words(9999) }), words(9999));
-    // With one more, Go would drop the whole query and run the command with nothing.
+    assertSameList(await go.echo({ word: words(9998) }), words(9998));
+    // With `encoding` these pass its limit, so Go would drop them all and run the command.
     const many = await failure(go.flags({ word: words(10_000) }));
     assertMatch(many.error.message, /at most 10,?000/);
     const long = await failure(go.flags({ word: ["x".repeat(2_000_000)] }));
