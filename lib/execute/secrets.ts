@@ -10,9 +10,10 @@ export const REDACTED = "[redacted]";
 
 /** The texts that a request gives for its secret options. */
 export function secretsOf(route: RouteNode, request: CommandRequest): string[] {
-  return route.optionList.flatMap(([name, { secret }]) =>
-    secret ? request.options[name] ?? [] : []
-  );
+  return route.optionList.flatMap(([name, { secret, delimiter }]) => {
+    const texts = secret ? request.options[name] ?? [] : [];
+    return delimiter ? texts.flatMap((text) => text.split(delimiter)) : texts;
+  });
 }
 
 /** A filter that blanks some texts in an error's message and details. */
@@ -22,6 +23,7 @@ export function redactor(secrets: readonly string[]): ErrorFilter {
     secret,
     JSON.stringify(secret).slice(1, -1),
     new URLSearchParams({ s: secret }).toString().slice(2),
+    encodeURIComponent(secret.replace(/\p{Cs}/gu, "\uFFFD")),
   ]).sort((a, b) => b.length - a.length);
   return (error) => {
     let found = false;

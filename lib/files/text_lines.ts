@@ -1,7 +1,7 @@
 import { clientError } from "../stream/error.ts";
 import { iterate, type Source } from "../stream/iterate.ts";
 import { type Limits, overLimit } from "../stream/limits.ts";
-import { concat } from "../stream/bytes.ts";
+import { concat, utf8 } from "../stream/bytes.ts";
 
 /**
  * Reads text as people save it: UTF-8, or UTF-16 with a byte-order mark, with
@@ -29,7 +29,7 @@ export async function* readLines(
     if (text.includes("\0")) throw notText();
     const lines = text.split(/[\r\n]/);
     lines[0] = held + lines[0];
-    if (lines.some((line) => line.length > limits.lineSize)) {
+    if (lines.some((line, i) => isTooLong(line, limits, more && i === lines.length - 1))) {
       throw overLimit(limits, "lineSize");
     }
     held = more ? lines.pop()! : "";
@@ -48,6 +48,12 @@ export async function* readLines(
   }
   const last = split(decoder ? new Uint8Array() : start, false);
   if (last.length > 0) yield last;
+}
+
+/** A line is counted in bytes once, when it is whole. A character takes at most three. */
+function isTooLong(line: string, { lineSize }: Limits, growing: boolean): boolean {
+  if (line.length > lineSize) return true;
+  return !growing && line.length * 3 > lineSize && utf8(line).length > lineSize;
 }
 
 function encodingOf([first, second]: Uint8Array): string {

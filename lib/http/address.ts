@@ -31,9 +31,18 @@ export function parseAddress(given: string | URL): Address {
   if (url && /^(https?|wss?):$/.test(url.protocol) && !url.search && !url.hash) return { url };
   throw clientError(
     `cannot use the address ${
-      quote(text.replace(/[^/]*@/, ""))
+      quote(withoutSecrets(text))
     }: want a URL, host:port, unix:/path or /ip4/…/tcp/…`,
   );
+}
+
+/** An address with nothing left that could be a credential or a query. */
+export function withoutSecrets(text: string): string {
+  const scheme = /^[a-z][\w+.-]*:\/\//i.exec(text)?.[0] ?? "";
+  const start = Math.max(scheme.length, text.lastIndexOf("@") + 1);
+  // Where the last @ is inside the query, so is all that follows it.
+  if (/[?#]/.test(text.slice(0, start))) return `${scheme}…`;
+  return scheme + text.slice(start).replace(/([?#]).*/s, "$1…");
 }
 
 function tryUrl(href: string): URL | undefined {
@@ -44,9 +53,11 @@ function tryUrl(href: string): URL | undefined {
   }
 }
 
-/** A prefix with one slash in front and none behind, or an empty one. */
+/** A prefix with one slash in front and none behind, or an empty one, as a URL has it. */
 export function normalizePrefix(prefix: string): string {
-  return prefix.split("/").filter(Boolean).map((part) => `/${part}`).join("");
+  return prefix.split("/").filter(Boolean).map((part) =>
+    `/${part.replace(/[^!-~]+|[?#]/g, encodeURIComponent)}`
+  ).join("");
 }
 
 /** How messages refer to an address. It holds no credentials. */

@@ -1,5 +1,5 @@
 import type { RouteNode } from "../command/route.ts";
-import { CommandError } from "../stream/error.ts";
+import { clientError, CommandError } from "../stream/error.ts";
 import { authorizationOf, type Credential } from "./credential.ts";
 
 /** A credential that a server accepts, and what it may call. */
@@ -29,9 +29,13 @@ export function authenticator(
   if (!grants) return () => OPEN;
   const known = grants.map((grant) => {
     // A scope with a typo is refused now, not at the first call that it fails.
-    const scopes = grant.scopes?.map((scope) =>
-      root.find(scope.split(/[/ ]/).filter(Boolean)).path
-    );
+    const scopes = grant.scopes?.map((scope) => {
+      // A stray comma must not grant everything. The root is "/".
+      if (scope.trim() === "") {
+        throw clientError('cannot use an empty scope: want a command, or "/"');
+      }
+      return root.find(scope.split(/[/ ]/).filter(Boolean)).path;
+    });
     const access: Access = {
       identity: grant.name ?? ("user" in grant ? grant.user : undefined),
       allows: (path) => scopes?.some((scope) => scope.every((name, i) => name === path[i])) ?? true,

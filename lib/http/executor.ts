@@ -2,8 +2,10 @@ import type { Executor } from "../execute/executor.ts";
 import { clientError, CommandError } from "../stream/error.ts";
 import { type Address, DEFAULT_PREFIX, normalizePrefix, parseAddress } from "./address.ts";
 import type { Credential } from "./credential.ts";
+import { isDeno } from "./deno_connection.ts";
 import { unescapeText } from "./query.ts";
 import { type Fetch, sendWithFetch } from "./send_fetch.ts";
+import { sendWithHttp1 } from "./send_http1.ts";
 import { nodeHttp, sendWithNode } from "./send_node.ts";
 import type { Send } from "./wire.ts";
 import { type RemoteOptions, wireExecutor } from "./wire_executor.ts";
@@ -46,16 +48,11 @@ export function httpExecutor(address: string | URL, options: HttpOptions = {}): 
   const prefix = normalizePrefix(
     options.prefix ?? (url.pathname === "/" ? DEFAULT_PREFIX : url.pathname),
   );
-  let send: Send | undefined;
-  // Chosen on first use, since Deno takes 60 ms to load node:http.
-  const remote = wireExecutor(
-    (request) => (send ??= chooseSend({ ...to, prefix }, options.fetch))(request),
-    {
-      ...options,
-      auth: options.auth ?? credentialIn(url),
-      framed: options.dialect !== "kubo",
-    },
-  );
+  const remote = wireExecutor(chooseSend({ ...to, prefix }, options.fetch), {
+    ...options,
+    auth: options.auth ?? credentialIn(url),
+    framed: options.dialect !== "kubo",
+  });
   return options.fallback ? withFallback(remote, options.fallback) : remote;
 }
 
@@ -78,6 +75,7 @@ export function withFallback(remote: Executor, fallback: Executor): Executor {
 }
 
 function chooseSend(to: Address & { prefix: string }, fetcher: Fetch | undefined): Send {
+  if (!fetcher && isDeno()) return sendWithHttp1(to);
   const http = fetcher ? undefined : nodeHttp(to.url);
   if (http) return sendWithNode(http, to);
   if (to.socketPath) throw clientError("cannot reach a Unix socket with fetch");

@@ -28,8 +28,11 @@ export interface ShutdownOptions {
 
 /** Serves a tree, on any host that turns a `Request` into a `Response`. */
 export interface Handler {
-  /** Answers a request, in the dialect that it asks for. */
-  (request: Request): Promise<Response>;
+  /**
+   * Answers a request, in the dialect that it asks for. A Worker passes its `context`, which then
+   * keeps the call alive until the command has cleaned up.
+   */
+  (request: Request, bindings?: unknown, context?: unknown): Promise<Response>;
   /**
    * Applies the host and origin checks alone, and returns the refusal if there is
    * one. Call it before upgrading a request to a WebSocket.
@@ -90,8 +93,9 @@ export function handlerFor(tree: Command, options: HandlerSettings & { env?: unk
     return call;
   };
 
-  const handle = (request: Request): Promise<Response> => {
+  const handle = (request: Request, _?: unknown, context?: unknown): Promise<Response> => {
     const call = inspect(request);
+    call.context = context as IncomingCall["context"];
     const { method } = request;
     if (method === "OPTIONS" && !call.refusal) {
       const headers = { ...call.headers, ...guards.preflight(request) };

@@ -7,6 +7,10 @@ import { type Limits, overLimit } from "../stream/limits.ts";
 /** The media type of a body that holds the query, a newline, and then any upload. */
 export const LONG_CALL = "application/vnd.cmdstream.call";
 
+const ADDED = new Set(["encoding", "enc", "timeout"]);
+/** What a query may hold of those beyond `limits.querySize`. */
+const BUILT_IN_ROOM = 256;
+
 /** The query string of a request, without its encoding. */
 export function formatQuery({ args, options, timeout }: CommandRequest): string {
   const pairs = args.map((word) => `arg=${escapeText(word)}`);
@@ -28,9 +32,9 @@ export function unescapeText(text: string): string | undefined {
 
 /** The values under each name in a query string. */
 export function parseQuery(query: string, limits: Limits): Texts {
-  if (query.length > limits.querySize) throw overLimit(limits, "querySize");
+  if (query.length > limits.querySize + BUILT_IN_ROOM) throw overLimit(limits, "querySize");
   const texts = noTexts();
-  for (let start = 0, count = 0; start < query.length;) {
+  for (let start = 0, count = 0, size = -1; start < query.length;) {
     const next = query.indexOf("&", start);
     const pair = query.slice(start, next < 0 ? undefined : next).replaceAll("+", " ");
     start = next < 0 ? query.length : next + 1;
@@ -43,8 +47,10 @@ export function parseQuery(query: string, limits: Limits): Texts {
         `the query parameter ${quote(pair.slice(0, equals))} is not percent-encoded UTF-8`,
       );
     }
-    if (name !== "encoding" && ++count > limits.argumentCount) {
-      throw overLimit(limits, "argumentCount");
+    // The client adds these by itself, so they do not count.
+    if (!ADDED.has(name)) {
+      if (++count > limits.argumentCount) throw overLimit(limits, "argumentCount");
+      if ((size += pair.length + 1) > limits.querySize) throw overLimit(limits, "querySize");
     }
     (texts[name] ??= []).push(value);
   }

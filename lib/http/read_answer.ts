@@ -9,6 +9,7 @@ import { CommandError, type ErrorKind, protocolError, quote } from "../stream/er
 import type { Head } from "../stream/events.ts";
 import type { Limits } from "../stream/limits.ts";
 import { isMediaType } from "../stream/output_shape.ts";
+import { withoutSecrets } from "./address.ts";
 import type { WireResponse } from "./wire.ts";
 
 /** How much of an error page is read. */
@@ -93,7 +94,7 @@ async function earlyError(response: WireResponse): Promise<CommandError> {
   const reason: string | undefined = (STATUS_TEXT as Record<number, string>)[status];
   let message = `the server answered ${status}${reason ? ` ${reason}` : ""}`;
   if (status >= 300 && status < 400) {
-    const location = response.header("location")?.replace(/[?#].*|[^/]*@/g, "");
+    const location = withoutSecrets(response.header("location") ?? "");
     message += `, a redirect${location ? ` to ${quote(location)}` : ""}, which is not followed`;
   } else if (text) message += `: ${quote(text.split("\n", 1)[0]!)}`;
   return new CommandError(message, { kind, code: code ?? "ERR_HTTP_STATUS", details });
@@ -107,6 +108,8 @@ async function readText({ body }: WireResponse): Promise<string> {
       if (result.done) break;
       chunks.push(result.value);
       size += result.value.length;
+      // Our server keeps the body open after its one line, while it discards the upload.
+      if (result.value.at(-1) === 10 && result.value.at(-2) === 125) break;
     }
   } catch {
     // The status is the news, and what came of the body may add to it.

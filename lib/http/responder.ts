@@ -82,8 +82,9 @@ export class Responder {
     };
     if (this.#ended && !dialect.cut) {
       const whole = concat(this.#chunks) as Bytes;
+      // With an upload still coming the length stays unsaid: once it is met, Deno resets the
+      // connection, and a client that sends before it reads loses the answer.
       if (exchange.body?.finished !== false) return new Response(whole, init);
-      init.headers["content-length"] = String(whole.length);
     } else if (dialect.heartbeat) this.#chunks.unshift(dialect.heartbeat(exchange.heartbeat));
     // A length that is never reached shows a cut where chunks cannot, as over HTTP/1.0.
     if (this.#ended && dialect.cut) init.headers["content-length"] ??= String(this.#size + 1);

@@ -1,5 +1,5 @@
 import type { ClientRequest, IncomingMessage } from "node:http";
-import { CommandError, ignore, messageOf } from "../stream/error.ts";
+import { ignore } from "../stream/error.ts";
 import type { Puller } from "../stream/iterate.ts";
 import { type Deferred, deferred } from "../stream/turn.ts";
 import { type Address, describeAddress } from "./address.ts";
@@ -44,18 +44,12 @@ export function sendWithNode(http: Http, to: Address & { prefix: string }): Send
           connected = true;
           if (wire.body) upload(request, wire).catch(() => request.destroy());
         };
-        // Deno resends a request whose reused socket dies or is destroyed, and keeps a
-        // copy of the whole upload for that. It does neither without this mark.
-        const reused = request.reusedSocket;
-        request.reusedSocket = false;
-        if (reused) start();
+        if (request.reusedSocket) start();
         else socket.once("connect", start);
       });
       request.on("error", (error) => {
         body?.fail(error);
-        if (error.name === "NotCapable") {
-          reject(new CommandError(messageOf(error), { cause: error }));
-        } else reject(connected ? noAnswer(error) : unreachable(describeAddress(to), error));
+        reject(connected ? noAnswer(error) : unreachable(describeAddress(to), error));
       });
       request.on("response", (message) => {
         response = message;

@@ -51,6 +51,8 @@ export interface IncomingCall {
   framed: boolean;
   /** Whether the transport is known to carry both directions at once. */
   duplex?: boolean;
+  /** A Worker's context, without which its work is dropped when the client leaves. */
+  context?: { waitUntil?(work: Promise<unknown>): void };
   /** Headers for the response. */
   headers?: HeaderMap;
   /** Why the transport's own guards refuse the call, if they do. */
@@ -95,7 +97,9 @@ export class Service {
     if (this.#options.maskErrors || this.#options.onUnexpectedError) {
       channel.filterErrors(this.#present);
     }
-    this.calls.watch(closeAfter(channel, this.#run(call, { channel, exchange })));
+    const done = closeAfter(channel, this.#run(call, { channel, exchange }));
+    this.calls.watch(done);
+    call.context?.waitUntil?.(done);
     return new Responder(channel, exchange).respond();
   }
 

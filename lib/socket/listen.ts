@@ -105,10 +105,13 @@ export function serveTree(tree: Command, options: ServeSettings & { env?: unknow
   const shutdown = (): Promise<void> =>
     stopping ??= (async () => {
       signal?.removeEventListener("abort", shutdown);
-      const drained = atMost(grace + FAREWELL_MS, server.shutdown());
+      const graceEnds = Date.now() + grace;
+      // Deno's own shutdown cuts uploads and WebSockets at once, so it comes last.
+      // Until then, new calls get a 503.
       await handler.shutdown({ grace });
       sockets.abort();
-      await Promise.all([drained, atMost(FAREWELL_MS, Promise.all(open))]);
+      await atMost(FAREWELL_MS, Promise.all(open));
+      await atMost(Math.max(0, graceEnds - Date.now()) + FAREWELL_MS, server.shutdown());
       // Deno cannot drop a client that has stopped reading, but need not wait for it.
       server.unref();
       releaseUncaught();

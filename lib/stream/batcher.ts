@@ -1,7 +1,7 @@
 import { BatchPipe } from "./batch_pipe.ts";
 import { type CommandError, ignore } from "./error.ts";
 import type { Batch, CallEvent, End } from "./events.ts";
-import { type Deferred, deferred, onNextTurn } from "./turn.ts";
+import { after, type Deferred, deferred, onNextTurn } from "./turn.ts";
 
 /** A batch is full at about this many bytes. */
 export const BATCH_WEIGHT = 65536;
@@ -11,6 +11,12 @@ export const NOMINAL_WEIGHT = 64;
 const SLICE_MS = 4;
 /** The same, counted in emits, for edge runtimes whose clock stands still. */
 const SLICE_EMITS = 32768;
+
+/**
+ * While immediates keep coming, Deno looks at its sockets only about every 60th turn. So after
+ * this many full slices in a row, a producer waits for a timer, which does let them in.
+ */
+const SLICES_PER_REST = 4;
 
 const READY = Promise.resolve();
 
@@ -28,6 +34,7 @@ export class Batcher {
   #sliceStart = 0;
   #sliceEmits = 0;
   #overdue = false;
+  #busySlices = 0;
   #waiter: Deferred<void> | undefined;
 
   /** Reads the next batch. */
@@ -126,7 +133,11 @@ export class Batcher {
 
   #onTurn(): void {
     this.#cancelTurn = undefined;
-    this.#overdue = false;
+    this.#busySlices = this.#overdue ? this.#busySlices + 1 : 0;
+    if (this.#busySlices > SLICES_PER_REST) {
+      this.#busySlices = -1;
+      this.#cancelTurn = after(0, () => this.#onTurn());
+    } else this.#overdue = false;
     this.#send();
     this.#wake();
   }

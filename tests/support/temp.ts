@@ -12,3 +12,10 @@ export async function tempDir(files: Record<string, string | Uint8Array> = {}) {
   }
   return { path, [Symbol.asyncDispose]: () => Deno.remove(path, { recursive: true }) };
 }
+
+/** The files in a folder and below it, as sorted paths from `root`. */
+export function filesUnder(root: string, folder: string): string[] {
+  return [...Deno.readDirSync(`${root}/${folder}`)].flatMap(({ name, isDirectory }) =>
+    isDirectory ? filesUnder(root, `${folder}/${name}`) : [`${folder}/${name}`]
+  ).sort();
+}

@@ -80,6 +80,10 @@ const program: Command = command({
           default: "markdown",
           description: "What to write",
         }),
+        prefix: option.string({
+          placeholder: "prefix",
+          description: "For OpenAPI, the path that commands are served under",
+        }),
         name,
       },
       async run({ args, options }): Promise<string> {
@@ -87,6 +91,7 @@ const program: Command = command({
         const { documentOf } = await import("../../describe/document.ts");
         return documentOf(tree, {
           format: options.format,
+          prefix: options.prefix,
           name: options.name ?? app.name,
           version: app.version,
         });

@@ -24,7 +24,7 @@ export const serveCommand: Command = command({
       description: "host:port, unix:/path or /ip4/…/tcp/…. Port 0 takes any free one",
     }),
     prefix: option.string({
-      placeholder: "path",
+      placeholder: "prefix",
       description: "Serve under this path, not /api/v0",
     }),
     auth: option.list({
