@@ -1,0 +1,37 @@
+/** An application holds nothing that `deno compile` or `deno bundle` would leave behind. */
+import { assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
+import config from "../../deno.json" with { type: "json" };
+import { ROOT, runOk, startServer } from "../support/process.ts";
+import { tempDir } from "../support/temp.ts";
+import { DENO } from "./consumer.ts";
+import { modulesOf } from "./graph.ts";
+
+const VAULT = "examples/vault/main.ts";
+
+Deno.test("only the program's loader imports by a computed name, and nothing finds files by its own place", async () => {
+  const modules = await modulesOf([...Object.values(config.exports), VAULT]);
+  const matching = (pattern: RegExp) =>
+    modules.filter(({ source }) => pattern.test(source)).map(({ path }) => path);
+  assertEquals(matching(/\bimport\((?!\s*"[^"]+",?\s*\))/), ["lib/cli/program/load.ts"]);
+  assertEquals(matching(/import\.meta(?!\.main)|Deno\.mainModule|new Worker|createRequire/), []);
+});
+
+Deno.test("a bundle of the vault works in an empty folder, with an empty cache", async () => {
+  await using dir = await tempDir({ "run/": "", "files/a.txt": "kept\n", "files/b.tmp": "" });
+  const cwd = `${dir.path}/run`;
+  await runOk([DENO, "bundle", "--output", `${cwd}/vault.js`, VAULT], { cwd: ROOT });
+  const here = { cwd, env: { VAULT_DIR: `${dir.path}/vault`, DENO_DIR: `${dir.path}/cache` } };
+  const vault = [DENO, "run", "-RWNE", "--no-config", "--no-npm", "--no-remote", "vault.js"];
+  const output = (...args: string[]) => runOk([...vault, ...args], here);
+
+  // Between them, these load the modules that are imported on first use.
+  assertStringIncludes(await output("add", "--help"), "Print keys only");
+  assertStringIncludes(await output("completion", "bash"), "complete ");
+  await using daemon = await startServer([...vault, "daemon", "--listen=127.0.0.1:0"], here);
+  assertStringIncludes(await (await fetch(daemon.url)).text(), "<h1>Vault</h1>");
+  const key = await output("--api", daemon.url, "add", "-qr", "--ignore=*.tmp", "../files");
+  assertMatch(key, /^[\da-f]{64}\n$/);
+  assertEquals(await output("cat", key.trim()), "kept\n");
+  daemon.kill("SIGTERM");
+  assertEquals([await daemon.exited, daemon.stderr], [0, ""]);
+});
