@@ -10,7 +10,8 @@ import {
   optionPlaceholder,
   optionUsage,
 } from "../describe/usage.ts";
-import { type Paint, printable } from "./printable.ts";
+import { printable } from "../stream/printable.ts";
+import type { Paint } from "./paint.ts";
 import { fill, widthOf, wrap } from "./wrap.ts";
 
 /** How help is shown. */

@@ -1,5 +1,6 @@
 import type { Progress } from "../stream/events.ts";
-import { type Paint, printable } from "./printable.ts";
+import { printable } from "../stream/printable.ts";
+import type { Paint } from "./paint.ts";
 import { clip, widthOf } from "./wrap.ts";
 
 const BYTE_UNITS = ["B", "KiB", "MiB", "GiB", "TiB", "PiB"];

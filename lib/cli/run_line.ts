@@ -9,7 +9,7 @@ import { utf8 } from "../stream/bytes.ts";
 import { clientError, CommandError } from "../stream/error.ts";
 import { EXIT, type Io } from "./io.ts";
 import { type ParsedLine, parseLine, resolveLine } from "./parse.ts";
-import { painter } from "./printable.ts";
+import { painter } from "./paint.ts";
 import { type LineCall, runCall } from "./run_call.ts";
 import { BROKEN_PIPE, Screen } from "./screen.ts";
 

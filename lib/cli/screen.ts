@@ -3,7 +3,8 @@ import { CommandError, ignore, messageOf } from "../stream/error.ts";
 import type { Progress } from "../stream/events.ts";
 import { after } from "../stream/turn.ts";
 import type { Io } from "./io.ts";
-import { painter, printable } from "./printable.ts";
+import { printable } from "../stream/printable.ts";
+import { painter } from "./paint.ts";
 
 /** A bar appears only for work that takes this long, and is redrawn this often. */
 const REDRAW_MS = 150;

@@ -1,9 +1,8 @@
-/** Spells out what a terminal would obey, or what would reorder a page. Newlines and tabs stay. */
+import { printable } from "../stream/printable.ts";
+
+/** Text that a document can hold: valid Unicode, with control characters spelled out. */
 export function visible(text: string): string {
-  return text.toWellFormed().replace(
-    /(?![\n\t])[\p{Cc}\p{Zl}\p{Zp}\u202a-\u202e\u2066-\u2069]/gu,
-    (c) => `\\u${hexOf(c).padStart(4, "0")}`,
-  );
+  return printable(text.toWellFormed());
 }
 
 /** Text that is fit for a heading or a list: visible, and on one line. */

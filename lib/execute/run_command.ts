@@ -78,8 +78,11 @@ export function runCommand(job: Job, host: Host): Promise<void> {
   }
   const call = new Context(job, host.remote);
   const core = (): Promise<void> => runCore(job, { host, call });
-  if (host.middleware.length + route.middleware.length === 0) return core();
-  return runMiddleware([...host.middleware, ...route.middleware], { call, out: channel, core })
+  const layers = host.middleware.length > 0
+    ? host.middleware.concat(route.middleware)
+    : route.middleware;
+  if (layers.length === 0) return core();
+  return runMiddleware({ layers, call, out: channel, core })
     .catch((error) => {
       // Middleware may fail while the command is still running.
       if (channel.open && call.running) channel.stop(CommandError.from(error));

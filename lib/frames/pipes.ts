@@ -1,4 +1,5 @@
 import { BUILT_IN_ENCODINGS } from "../encoding/encodings.ts";
+import { toBytes } from "../stream/bytes.ts";
 import { Channel } from "../stream/channel.ts";
 import type { Emitter } from "../stream/emitter.ts";
 import { CommandError, ignore, messageOf } from "../stream/error.ts";
@@ -63,7 +64,9 @@ export function emitterTo<T>(
   const write = async (): Promise<void> => {
     for (let ended = false; !ended;) {
       const batch = await channel.read();
-      for (const chunk of plain?.encode(batch) ?? encodeFrames(batch)) await writer.write(chunk);
+      for (const chunk of plain?.encode(batch) ?? encodeFrames(batch)) {
+        await writer.write(toBytes(chunk));
+      }
       ended = endOf(batch) !== undefined;
     }
     await (plain?.error ? writer.abort(plain.error) : writer.close());

@@ -1,6 +1,6 @@
 import { joinEncoded } from "../encoding/encodings.ts";
 import { errorToGoLine } from "../encoding/error_json.ts";
-import { coalesce, utf8 } from "../stream/bytes.ts";
+import { type Chunk, coalesce, toBytes } from "../stream/bytes.ts";
 import type { CommandError } from "../stream/error.ts";
 import type { Batch, Head } from "../stream/events.ts";
 import { Outcome } from "../stream/outcome.ts";
@@ -28,8 +28,8 @@ export class PlainEncoder {
   }
 
   /** Encodes a batch whose values are captured already. */
-  encode(batch: Batch): Uint8Array[] {
-    const chunks: Uint8Array[] = [];
+  encode(batch: Batch): Chunk[] {
+    const chunks: Chunk[] = [];
     for (const event of batch) {
       if (event.type === "head") this.head = event.head;
       else if (event.type === "error") this.#outcome.add(event.error);
@@ -41,19 +41,19 @@ export class PlainEncoder {
         this.error = this.#outcome.summary(event);
         if (!this.error && this.#lastByte) chunks.push(this.#lastByte);
         if (this.error && this.#json && this.head && !this.head.bytes) {
-          chunks.push(utf8(errorToGoLine(this.error)));
+          chunks.push(errorToGoLine(this.error));
         }
       }
     }
-    return coalesce(chunks);
+    return chunks.length > 1 ? coalesce(chunks.map(toBytes)) : chunks;
   }
 
-  #values(values: unknown[]): Uint8Array {
+  #values(values: unknown[]): Chunk {
     if (!this.#json || values.some((value) => typeof value !== "string")) {
       return joinEncoded(values);
     }
     const text = `${values.join("\n")}\n`;
-    if (!text.includes(ERROR_MARK)) return utf8(text);
+    if (!text.includes(ERROR_MARK)) return text;
     // The space lets our own client tell such a value from an error.
     return joinEncoded((values as string[]).map((v) => v.includes(ERROR_MARK) ? ` ${v}` : v));
   }

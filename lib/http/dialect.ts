@@ -1,3 +1,4 @@
+import type { Chunk } from "../stream/bytes.ts";
 import type { CommandError } from "../stream/error.ts";
 import type { Batch } from "../stream/events.ts";
 import type { HeaderMap } from "./guards.ts";
@@ -7,7 +8,7 @@ export interface Dialect {
   /** Says that the values are captured in an encoding of this media type. */
   useEncoding(contentType: string): void;
   /** Encodes the next batch. */
-  encode(batch: Batch): Uint8Array[];
+  encode(batch: Batch): Chunk[];
   /** Whether anything has been encoded that should go out. */
   readonly started: boolean;
   /** Whether the body must end in a cut connection. */

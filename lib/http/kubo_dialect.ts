@@ -1,6 +1,6 @@
 import { errorToGoLine } from "../encoding/error_json.ts";
 import { PlainEncoder } from "../frames/plain_encoder.ts";
-import { utf8 } from "../stream/bytes.ts";
+import type { Chunk } from "../stream/bytes.ts";
 import type { Channel } from "../stream/channel.ts";
 import type { Batch } from "../stream/events.ts";
 import { type Dialect, errorHead } from "./dialect.ts";
@@ -30,10 +30,10 @@ export class KuboDialect implements Dialect {
     this.#contentType = contentType;
   }
 
-  encode(batch: Batch): Uint8Array[] {
+  encode(batch: Batch): Chunk[] {
     const encoder = this.#encoder ??= new PlainEncoder({ json: this.#contentType === JSON_TYPE });
     const chunks = encoder.encode(batch);
-    return encoder.error && !encoder.head ? [utf8(errorToGoLine(encoder.error))] : chunks;
+    return encoder.error && !encoder.head ? [errorToGoLine(encoder.error)] : chunks;
   }
 
   head(whole: boolean): { status: number; headers: HeaderMap } {

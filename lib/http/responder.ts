@@ -1,4 +1,4 @@
-import { type Bytes, concat } from "../stream/bytes.ts";
+import { type Bytes, type Chunk, concat, toBytes } from "../stream/bytes.ts";
 import type { Channel } from "../stream/channel.ts";
 import { CommandError } from "../stream/error.ts";
 import { type Batch, endOf } from "../stream/events.ts";
@@ -11,6 +11,8 @@ import type { RequestBody } from "./request_body.ts";
 const HOLD_BYTES = 16 * 1024 * 1024;
 /** After this long with no output, the responder looks out for a disconnect. */
 const QUIET_MS = 100;
+/** A call that waits for nothing ends within so many microtasks, and so needs no timer. */
+const PROMPT_TICKS = 32;
 /** Output is no longer held for an upload that its command has left unread this long. */
 const STALLED_HEARTBEATS = 4;
 
@@ -32,7 +34,7 @@ export interface Exchange {
 export class Responder {
   #channel: Channel;
   #exchange: Exchange;
-  #chunks: Uint8Array[] = [];
+  #chunks: Chunk[] = [];
   #size = 0;
   #ended = false;
   #left = false;
@@ -49,6 +51,10 @@ export class Responder {
   async respond(): Promise<Response> {
     const exchange = this.#exchange;
     const { dialect } = exchange;
+    this.#read();
+    for (let i = 0; i < PROMPT_TICKS && !this.#batch; i++) await undefined;
+    this.#encode();
+
     let quiet = false;
     let signal: AbortSignal | undefined;
     let onAbort: (() => void) | undefined;
@@ -81,16 +87,22 @@ export class Responder {
       headers: exchange.headers ? { ...exchange.headers, ...headers } : headers,
     };
     if (this.#ended && !dialect.cut) {
-      const whole = concat(this.#chunks) as Bytes;
       // With an upload still coming the length stays unsaid: once it is met, Deno resets the
       // connection, and a client that sends before it reads loses the answer.
-      if (exchange.body?.finished !== false) return new Response(whole, init);
+      if (exchange.body?.finished !== false) return new Response(this.#whole(), init);
     } else if (dialect.heartbeat) this.#chunks.unshift(dialect.heartbeat(exchange.heartbeat));
     // A length that is never reached shows a cut where chunks cannot, as over HTTP/1.0.
-    if (this.#ended && dialect.cut) init.headers["content-length"] ??= String(this.#size + 1);
+    if (this.#ended && dialect.cut) {
+      init.headers["content-length"] ??= String(toBytes(this.#whole()).length + 1);
+    }
     init.headers["x-accel-buffering"] = "no";
     init.headers["cache-control"] ??= "no-store, no-transform";
     return new Response(this.#stream(), init);
+  }
+
+  #whole(): string | Bytes {
+    const chunks = this.#chunks;
+    return (chunks.length === 1 ? chunks[0] : concat(chunks.map(toBytes))) as string | Bytes;
   }
 
   #holding(): boolean {
@@ -98,17 +110,20 @@ export class Responder {
     return hold === true && !body!.finished && this.#size < HOLD_BYTES;
   }
 
+  #read(): void {
+    if (this.#reading) return;
+    this.#reading = true;
+    this.#channel.read().then((batch) => {
+      this.#reading = false;
+      this.#batch = batch;
+      this.#wake?.();
+    });
+  }
+
   /** Waits for a batch, for at most `ms`. */
   #wait(ms: number | undefined): Promise<void> | undefined {
     if (this.#batch) return;
-    if (!this.#reading) {
-      this.#reading = true;
-      this.#channel.read().then((batch) => {
-        this.#reading = false;
-        this.#batch = batch;
-        this.#wake?.();
-      });
-    }
+    this.#read();
     return new Promise((resolve) => {
       const wake = this.#wake = (): void => {
         this.#wake = undefined;
@@ -148,7 +163,7 @@ export class Responder {
         }
         if (this.#left) return;
         if (this.#chunks.length === 0) return await this.#finish(controller);
-        for (const chunk of this.#chunks) controller.enqueue(chunk);
+        for (const chunk of this.#chunks) controller.enqueue(toBytes(chunk));
         this.#chunks = [];
       },
       cancel: () => this.#leave(),

@@ -64,6 +64,7 @@ export class Service {
   readonly calls: CallTracker;
   readonly host: Host;
   #root: RouteNode;
+  #routes = new Map<string, { route: RouteNode; word?: string }>();
   #options: ServiceOptions;
   #authenticate: (headers: Headers) => Access;
   #captureForFrames: Capture;
@@ -155,7 +156,12 @@ export class Service {
       };
       return { route: new RouteNode({ run }) };
     }
-    const found = findRoute(this.#root, path);
+    let found = this.#routes.get(path);
+    if (!found) {
+      found = findRoute(this.#root, path);
+      // Only the usual spelling is kept, so the map is no larger than the tree.
+      if (path === `/${found.route.path.join("/")}`) this.#routes.set(path, found);
+    }
     if (!access.allows(found.route.path)) {
       throw new CommandError(`the scopes of this credential do not cover ${found.route.label}`, {
         kind: "forbidden",

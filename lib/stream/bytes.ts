@@ -8,6 +8,14 @@ export function utf8(text: string): Bytes {
   return encoder.encode(text);
 }
 
+/** Output that is still text, if it began as text: a runtime writes a string for less. */
+export type Chunk = string | Uint8Array;
+
+/** A chunk as bytes. */
+export function toBytes(chunk: Chunk): Uint8Array {
+  return typeof chunk === "string" ? utf8(chunk) : chunk;
+}
+
 /** Joins chunks. A lone chunk is returned as it is. */
 export function concat(chunks: readonly Uint8Array[]): Uint8Array {
   if (chunks.length === 1) return chunks[0]!;
