@@ -1,12 +1,12 @@
 /** The probe's handler on other hosts, called by our client. */
 import { assertEquals, assertStringIncludes } from "@std/assert";
-import { createClient, createRemoteClient } from "../../mod.ts";
-import probe from "../fixtures/probe.ts";
+import { createRemoteClient } from "../../mod.ts";
+import type probe from "../fixtures/probe.ts";
 import { until } from "../support/process.ts";
 import type { Tree } from "./runtime_programs/slow_cleanup.ts";
 import { onBun, onDenoServe, onWorkerd } from "./runtime_hosts.ts";
 import { PROGRAMS } from "./runtime_peers.ts";
-import { DUPLEX_CASES, QUIET_CANCEL } from "./runtime_programs/cases.ts";
+import { DUPLEX_CASES, LOSSY, QUIET_CANCEL } from "./runtime_programs/cases.ts";
 import { connect, type Wire, WIRES } from "./runtime_programs/wires.ts";
 
 const HOSTS = {
@@ -20,10 +20,12 @@ for (const [runtime, start] of Object.entries(HOSTS)) {
     Deno.test(`the handler on ${runtime} serves the probe over ${wire}`, async (t) => {
       await using host = await start();
       const { executor, kubo, close } = connect(wire, host.url);
-      for (const [name, check] of Object.entries(DUPLEX_CASES)) {
+      // Bun cuts a response with a reset, which loses what is still on its way.
+      const cases = { ...DUPLEX_CASES, ...runtime === "Bun" && kubo && LOSSY };
+      for (const [name, check] of Object.entries(cases)) {
         // workerd sees a disconnect only when it next writes, and this dialect has no heartbeat.
         if (runtime === "workerd" && kubo && name === QUIET_CANCEL) continue;
-        await t.step(name, () => check(createClient(probe, executor), { kubo }));
+        await t.step(name, () => check(createRemoteClient<typeof probe>(executor), { kubo }));
       }
       await close();
     });

@@ -31,7 +31,8 @@ async function failureOf<T>(response: CommandResponse<T>) {
   return { values, error };
 }
 
-const LATE_ERROR = "a late error follows every value";
+const DEADLINE = "a deadline ends a quiet call on both sides";
+const LATE_ERROR = "a late error follows the values";
 export const QUIET_CANCEL = "a signal stops a quiet command, whose first value has arrived";
 
 const CASES: Record<string, Case> = {
@@ -89,7 +90,7 @@ const CASES: Record<string, Case> = {
       { Name: "d/l", Kind: "symlink", Size: 0, Target: "f" },
     ]);
   },
-  async "a deadline ends a quiet call on both sides"(client) {
+  async [DEADLINE](client) {
     assertEquals((await failureOf(client.hang({}, { timeout: "200ms" }))).error.kind, "timeout");
     await untilActive(client, 0);
   },
@@ -129,10 +130,14 @@ export const DUPLEX_CASES: Record<string, Case> = {
   },
 };
 
-/** The cases for a browser in the Kubo dialect. It drops what it has not read of a cut response. */
-const LOSSY_CASES: Record<string, Case> = {
-  ...Object.fromEntries(Object.entries(CASES).filter(([name]) => name !== LATE_ERROR)),
-  async "a late error is an error, after some of the values"(client) {
+/** What replaces two cases in the Kubo dialect, where a runtime drops the tail of a cut response. */
+export const LOSSY: Record<string, Case> = {
+  async [DEADLINE](client) {
+    const { error } = await failureOf(client.hang({}, { timeout: "200ms" }));
+    assert(["timeout", "transport"].includes(error.kind), error.message);
+    await untilActive(client, 0);
+  },
+  async [LATE_ERROR](client) {
     const { values } = await failureOf(client.count({ number: 5000, fail: true }));
     assertEquals(values.map((item) => item.Index), [...values.keys()]);
   },
@@ -141,6 +146,6 @@ const LOSSY_CASES: Record<string, Case> = {
 /** A browser sends an upload whole, except on a WebSocket. */
 export const BROWSER_CASES: Record<Wire, Record<string, Case>> = {
   "the framed dialect": CASES,
-  "the Kubo dialect": LOSSY_CASES,
+  "the Kubo dialect": { ...CASES, ...LOSSY },
   "a WebSocket": DUPLEX_CASES,
 };
