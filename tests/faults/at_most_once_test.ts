@@ -13,7 +13,7 @@ function counter() {
   return executor;
 }
 
-for (const [sender, options] of SENDERS) {
+for (const [sender, connect] of SENDERS) {
   for (const how of ["close", "reset"] as const) {
     Deno.test(`a reused connection's ${how} after the request is no retry: ${sender}`, async () => {
       const used = new Set();
@@ -26,7 +26,7 @@ for (const [sender, options] of SENDERS) {
         sendThen(socket, "", how);
       });
       const fallback = counter();
-      const call = createUntypedClient(httpExecutor(server.url, { ...options, fallback }));
+      const call = createUntypedClient(connect(server.url, { fallback }));
       for (let calls = 1; dropped === 0; calls++) {
         assert(calls < 100, "no connection was ever reused");
         const { error } = await settle(call("charge"));
@@ -43,7 +43,7 @@ for (const [sender, options] of SENDERS) {
       if (request.includes("/ping")) socket.write(PONG);
       else requests.push(request);
     });
-    const call = createUntypedClient(httpExecutor(server.url, options));
+    const call = createUntypedClient(connect(server.url));
     await call("ping");
     await delay(10);
     const response = call("charge");
@@ -57,7 +57,7 @@ for (const [sender, options] of SENDERS) {
   Deno.test(`no argument makes a dropped call look refused: ${sender}`, async () => {
     await using server = await scriptedServer((socket) => socket.end());
     const fallback = counter();
-    const call = createUntypedClient(httpExecutor(server.url, { ...options, fallback }));
+    const call = createUntypedClient(connect(server.url, { fallback }));
     await failure(call("grep", { args: ["ECONNREFUSED"] }), /incomplete/);
     await failure(call("ConnectionRefused"), /incomplete/);
     assertEquals(fallback.calls, 0);
@@ -67,7 +67,7 @@ for (const [sender, options] of SENDERS) {
     const gone = await tcpServer(() => {});
     await gone[Symbol.asyncDispose]();
     const fallback = counter();
-    await createUntypedClient(httpExecutor(gone.url, { ...options, fallback }))("charge");
+    await createUntypedClient(connect(gone.url, { fallback }))("charge");
     assertEquals(fallback.calls, 1);
   });
 }

@@ -1,5 +1,9 @@
 /** Ways to make calls and to see how they end. */
 import { assertMatch } from "@std/assert";
+import { DEFAULT_PREFIX, parseAddress } from "../../lib/http/address.ts";
+import { credentialIn, withFallback } from "../../lib/http/executor.ts";
+import { nodeHttp, sendWithNode } from "../../lib/http/send_node.ts";
+import { wireExecutor } from "../../lib/http/wire_executor.ts";
 import {
   type Command,
   CommandError,
@@ -7,6 +11,7 @@ import {
   createClient,
   createUntypedClient,
   type Executor,
+  httpExecutor,
   type HttpOptions,
 } from "../../mod.ts";
 import probe from "../fixtures/probe.ts";
@@ -15,10 +20,19 @@ import { type Transport, TRANSPORTS } from "../support/transports.ts";
 
 export const REMOTE = TRANSPORTS.filter(({ dialect }) => dialect !== "local");
 
-/** The two ways in which the client sends a request. */
-export const SENDERS: [name: string, options: HttpOptions][] = [
-  ["node:http", {}],
-  ["fetch", { fetch }],
+/** What `httpExecutor` builds on Node and Bun. */
+function nodeExecutor(address: string, options: HttpOptions = {}): Executor {
+  const to = { ...parseAddress(address), prefix: DEFAULT_PREFIX };
+  const auth = options.auth ?? credentialIn(to.url);
+  const remote = wireExecutor(sendWithNode(nodeHttp(to.url)!, to), { auth, framed: true });
+  return options.fallback ? withFallback(remote, options.fallback) : remote;
+}
+
+/** The ways in which the client sends a request. */
+export const SENDERS: [name: string, connect: typeof nodeExecutor][] = [
+  ["Deno's sockets", httpExecutor],
+  ["node:http", nodeExecutor],
+  ["fetch", (address, options) => httpExecutor(address, { ...options, fetch })],
 ];
 
 /** Registers a test for each transport. */

@@ -4,7 +4,6 @@ import {
   command,
   createHandler,
   createUntypedClient,
-  httpExecutor,
   responseFrom,
   serveConnection,
   socketExecutor,
@@ -88,7 +87,7 @@ const CASES = [
 ] as const;
 
 for (const name of ["values", "bytes"] as const) {
-  for (const [sender, options] of SENDERS) {
+  for (const [sender, connect] of SENDERS) {
     for (const { dialect, how } of CASES) {
       Deno.test(`${dialect} ${name} cut at any byte by ${how} fail: ${sender}`, async () => {
         const { headers, body } = await record(name, dialect === "framed" ? FRAMED : "*/*");
@@ -110,7 +109,7 @@ for (const name of ["values", "bytes"] as const) {
           else if (how === "a clean end of the body") socket.end(wrap(body.subarray(0, at)));
           else sendThen(socket, whole.subarray(0, at), how);
         });
-        const call = createUntypedClient(httpExecutor(server.url, options));
+        const call = createUntypedClient(connect(server.url));
         await checkCuts(name, { length, read: (cut) => (at = cut, settle(call(name))) });
       });
     }

@@ -1,6 +1,6 @@
 import { assertEquals, assertMatch } from "@std/assert";
 import { serve } from "../../deno.ts";
-import type { HandlerSettings } from "../../mod.ts";
+import { arg, command, type HandlerSettings } from "../../mod.ts";
 import probe from "../fixtures/probe.ts";
 import { bounded, failure, MIB, open, REMOTE, testEach, zeros } from "./calls.ts";
 import { chunk, LAST_CHUNK, MULTIPART, multipart, post, sendFirst } from "./raw.ts";
@@ -20,7 +20,8 @@ const BODY = multipart([["zeros", new Uint8Array(SIZE * MIB)]]);
 for (const [status, path, message, settings] of REFUSALS) {
   testEach(REMOTE, `${message} reaches our client in the middle of an upload`, async (t) => {
     await using link = await open(t, probe, { server: settings });
-    for (let i = 0; i < 3; i++) await failure(link.call(path, { files: zeros(SIZE) }), message);
+    // The second call finds whatever the first left of its connection.
+    for (let i = 0; i < 2; i++) await failure(link.call(path, { files: zeros(SIZE) }), message);
   });
 
   Deno.test(`${message} reaches a client that sends all before it reads`, async () => {
@@ -51,4 +52,19 @@ Deno.test("20,000 small files from a client that sends all before it reads arriv
     lines.map((line) => JSON.parse(line)),
     names.map((Name) => ({ Name, Kind: "file", Size: 1024 })),
   );
+});
+
+Deno.test("a command that ends with its upload unread is heard by such a client", async () => {
+  const tree = command({
+    args: { exact: arg.string(), file: arg.file() },
+    run({ args }, out) {
+      out.setLength(4, { exact: args.exact === "true" });
+      return new TextEncoder().encode("done");
+    },
+  });
+  await using server = serve(tree, { listen: "127.0.0.1:0" });
+  for (const exact of [false, true]) {
+    const top = post(`?arg=${exact}`, { ...MULTIPART, "content-length": BODY.length });
+    assertMatch(await bounded(sendFirst(server.url, [top, BODY])), /^HTTP\/1.1 200 .*don.*e/s);
+  }
 });

@@ -1,5 +1,6 @@
 import { assert, assertEquals, assertStringIncludes } from "@std/assert";
 import { createUntypedClient, httpExecutor, socketExecutor } from "../../mod.ts";
+import { until } from "../support/process.ts";
 import { failure, SENDERS, settle } from "./calls.ts";
 import { chunk, head, LAST_CHUNK, page, scriptedServer, sendThen, tcpServer } from "./raw.ts";
 
@@ -13,14 +14,14 @@ const ANSWERS: [what: string, answer: string, message: RegExp][] = [
   ["an empty 200", page("200 OK", {}), /is not from a command server/],
   ["a 204", page("204 No Content", {}), /answered 204/],
   ["HTML that claims to be JSON", page("200 OK", JSON_TYPE, "<h1>\n"), /not JSON/],
-  ["another protocol's greeting", "SSH-2.0-test\r\n", /no response/],
+  ["another protocol's greeting", "SSH-2.0-test\r\n", /no response|not HTTP/],
 ];
 
-for (const [sender, options] of SENDERS) {
+for (const [sender, connect] of SENDERS) {
   for (const [what, answer, message] of ANSWERS) {
     Deno.test(`${what} is a transport error: ${sender}`, async () => {
       await using server = await scriptedServer((socket) => socket.end(answer));
-      const call = createUntypedClient(httpExecutor(server.url, options));
+      const call = createUntypedClient(connect(server.url));
       assertEquals((await failure(call("ping"), message)).kind, "transport");
     });
   }
@@ -33,7 +34,7 @@ for (const [sender, options] of SENDERS) {
       await using server = await scriptedServer((socket) =>
         socket.end(page(`${status} Moved`, { location }))
       );
-      const executor = httpExecutor(server.url, { ...options, auth: { token: "hunter2" } });
+      const executor = connect(server.url, { auth: { token: "hunter2" } });
       const { message } = await failure(createUntypedClient(executor)("ping"), /not followed/);
       assertStringIncludes(message, `${status}`);
       assert(!message.includes("hunter2"), message);
@@ -44,13 +45,13 @@ for (const [sender, options] of SENDERS) {
   Deno.test(`bytes short of their Content-Length are an error: ${sender}`, async () => {
     const top = head("HTTP/1.1 200 OK", { "x-stream-output": 1, "content-length": 5 });
     await using server = await scriptedServer((socket) => socket.end(`${top}1234`));
-    await failure(createUntypedClient(httpExecutor(server.url, options))("cat"), /incomplete/);
+    await failure(createUntypedClient(connect(server.url))("cat"), /incomplete/);
   });
 
   Deno.test(`a reset is an error where only the close ends the body: ${sender}`, async () => {
     const top = head("HTTP/1.0 200 OK", JSON_TYPE);
     await using server = await scriptedServer((socket) => socket.write(`${top}1\n`));
-    const response = createUntypedClient(httpExecutor(server.url, options))("count");
+    const response = createUntypedClient(connect(server.url))("count");
     await response.head();
     for (const socket of server.sockets) sendThen(socket, "", "reset");
     await failure(response, /incomplete/);
@@ -63,6 +64,31 @@ Deno.test("a Go server's trailer is an error after the values", async () => {
   await using server = await scriptedServer((socket) => socket.end(top + chunk("1\n") + end));
   const { values, error } = await settle(createUntypedClient(server.url)("count"));
   assertEquals([values, error?.message], [[1], "disk on fire"]);
+});
+
+Deno.test("bytes that follow an answer are never taken for the next call's", async () => {
+  const answer = (value: string) =>
+    head("HTTP/1.1 200 OK", { ...JSON_TYPE, "content-length": 2 }) + `${value}\n`;
+  for (const together of [true, false]) {
+    await using server = await scriptedServer((socket) =>
+      socket.write(answer("1") + (together ? answer("2") : ""))
+    );
+    const call = createUntypedClient(server.url);
+    assertEquals(await call("ping"), [1]);
+    if (!together) { for (const socket of server.sockets) socket.write(answer("2")); }
+    await until(() => server.sockets.size === 0, "the client to hang up");
+    assertEquals(await call("ping"), [1]);
+  }
+});
+
+Deno.test("a prefix stays text in the request line", async () => {
+  const lines: string[] = [];
+  await using server = await scriptedServer((socket, request) => {
+    lines.push(request.split("\r\n", 1)[0]!);
+    socket.end(page("200 OK", JSON_TYPE, "1\n"));
+  });
+  await createUntypedClient(httpExecutor(server.url, { prefix: "/a b/名" }))("ping");
+  assertEquals(lines, ["POST /a%20b/%E5%90%8D/ping?encoding=json HTTP/1.1"]);
 });
 
 Deno.test("a socket that answers in another protocol is an error", async () => {

@@ -3,7 +3,6 @@ import {
   command,
   createClient,
   createUntypedClient,
-  httpExecutor,
   socketExecutor,
   webSocketConnection,
 } from "../../mod.ts";
@@ -31,19 +30,26 @@ const STALLS = {
 
 const TIMED_OUT = /^the command timed out after 50ms$/;
 
-for (const [sender, options] of SENDERS) {
+for (const [sender, connect] of SENDERS) {
   for (const [what, bytes] of Object.entries(STALLS)) {
     Deno.test(`a deadline holds against a server that ${what}: ${sender}`, async () => {
       await using server = await scriptedServer((socket) => socket.write(bytes));
-      const client = createClient(probe, httpExecutor(server.url, options));
+      const client = createClient(probe, connect(server.url));
       assertEquals((await failure(client.ping({}, { timeout: 50 }), TIMED_OUT)).kind, "timeout");
       await until(() => server.sockets.size === 0, "the client to hang up");
     });
   }
 
+  Deno.test(`a deadline holds against a server that stalls in TLS: ${sender}`, async () => {
+    await using server = await tcpServer((socket) => socket.resume());
+    const client = createClient(probe, connect(server.url.replace("http", "https")));
+    await failure(client.ping({}, { timeout: 50 }), TIMED_OUT);
+    // No hang-up is awaited: Deno keeps a socket that is closed in the middle of a handshake.
+  });
+
   Deno.test(`a deadline holds against a server that takes no upload: ${sender}`, async () => {
     await using server = await tcpServer((socket) => socket.pause());
-    const client = createClient(probe, httpExecutor(server.url, options));
+    const client = createClient(probe, connect(server.url));
     await failure(client.put({ path: zeros(256) }, { timeout: 50 }), TIMED_OUT);
   });
 }
@@ -78,11 +84,11 @@ Deno.test("a WebSocket that never opens holds back neither a deadline nor close"
 });
 
 Deno.test("heartbeats tell a dead server from a quiet command and a slow reader", async () => {
-  const dead = SENDERS.map(async ([, options]) => {
+  const dead = SENDERS.map(async ([, connect]) => {
     const frames = join(frame("K", '{"interval":10}'), frame("V", "[1]"));
     await using server = await scriptedServer((s) => s.write(started("200 OK", FRAMED, frames)));
     const { values, error } = await settle(
-      createUntypedClient(httpExecutor(server.url, options))("watch"),
+      createUntypedClient(connect(server.url))("watch"),
     );
     assertEquals([values, error?.code], [[1], "ERR_INCOMPLETE"]);
     assert(error!.message.includes("heartbeats"));

@@ -5,6 +5,7 @@ import { readLines } from "../../lib/files/text_lines.ts";
 import { FramedDecoder } from "../../lib/frames/decode.ts";
 import { plainDecoder } from "../../lib/frames/plain_decoder.ts";
 import { parseAddress } from "../../lib/http/address.ts";
+import { Http1Decoder } from "../../lib/http/http1_decoder.ts";
 import { parseQuery } from "../../lib/http/query.ts";
 import { DEFAULT_LIMITS as limits } from "../../lib/stream/limits.ts";
 import { parseLine, resolveLine } from "../../lib/cli/parse.ts";
@@ -67,11 +68,16 @@ async function request(target: string, init: RequestInit = {}) {
   await response.bytes().catch(() => {});
 }
 
-function decoding(make: () => FramedDecoder | ReturnType<typeof plainDecoder>): Target["run"] {
+interface Decoder {
+  push(chunk: Uint8Array): Iterable<unknown>;
+  end(): Iterable<unknown> | void;
+}
+
+function decoding(make: () => Decoder | Promise<Decoder>): Target["run"] {
   return async (chunks) => {
     const decoder = await make();
     for (const chunk of chunks) Array.from(decoder.push(chunk));
-    Array.from(decoder.end());
+    Array.from(decoder.end() ?? []);
   };
 }
 
@@ -103,6 +109,14 @@ export const TARGETS: Record<string, Target> = {
       "<Stream><![CDATA[<x>]]></Stream><!DOCTYPE a><V>text</V>",
     ],
     run: decoding(() => plainDecoder("xml", { limits })),
+  },
+  http: {
+    samples: [
+      "HTTP/1.1 100 Continue\r\n\r\nHTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\nA: é\r\n\r\n" +
+      "2;x=y\r\n1\n\r\n0\r\nX-Stream-Error: late\r\n\r\n",
+      "HTTP/1.0 500 Oops\r\nContent-Length: 2\r\nConnection: close\r\n\r\n1\n",
+    ],
+    run: decoding(() => new Http1Decoder()),
   },
   "socket server": {
     samples: [

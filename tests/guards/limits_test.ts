@@ -5,12 +5,14 @@ import {
   type CommandResponse,
   createHandler,
   createUntypedClient,
+  httpExecutor,
   type Limits,
   option,
   responseFrom,
   socketExecutor,
   type UntypedClient,
 } from "../../mod.ts";
+import { recordCli } from "../../testing.ts";
 import { failure, open, REMOTE, testEach, untilActive } from "../faults/calls.ts";
 import {
   chunk,
@@ -163,4 +165,18 @@ Deno.test("an argument list as long as a shell allows goes through the CLI", asy
   const counts = stdout.trim().split("\n").map(Number);
   assertEquals([counts.length, stderr], [3, ""]);
   assert(counts[0]! > 10_000, stdout);
+});
+
+Deno.test("a value of nothing but escapes, just under the default frameSize, arrives", async () => {
+  const value = ["\n".repeat(DEFAULT_LIMITS.frameSize / 2 - 100), 2n ** 60n];
+  const app = command({ run: () => value });
+  const executor = httpExecutor("localhost", { fetch: createHandler(app) });
+  const [text, big] = await createUntypedClient(executor)<unknown[]>("").one();
+  assert(text === value[0] && big === value[1]);
+});
+
+Deno.test("as many options as a shell allows may stand before their command", async () => {
+  const list = Array.from({ length: 100_000 }, (_, i) => `${i}`);
+  const { stdout } = await recordCli(probe, [...list.map((item) => `-l${item}`), "flags"]);
+  assertEquals(JSON.parse(stdout).Options.list, list);
 });

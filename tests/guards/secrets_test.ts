@@ -1,14 +1,6 @@
 import { assert, assertEquals } from "@std/assert";
 import { z } from "zod";
-import {
-  arg,
-  command,
-  CommandError,
-  createClient,
-  httpExecutor,
-  option,
-  RequestLog,
-} from "../../mod.ts";
+import { arg, command, CommandError, createClient, option, RequestLog } from "../../mod.ts";
 import { recordCall, recordCli } from "../../testing.ts";
 import { failure, open, REMOTE, SENDERS, testEach } from "../faults/calls.ts";
 import { scriptedServer, tcpServer } from "../faults/raw.ts";
@@ -78,13 +70,13 @@ testEach(REMOTE, "the request log has neither secret options nor credentials", a
   );
 });
 
-for (const [sender, options] of SENDERS) {
+for (const [sender, connect] of SENDERS) {
   Deno.test(`a failed connection shows no secret and no credential: ${sender}`, async () => {
     const gone = await tcpServer(() => {});
     await gone[Symbol.asyncDispose]();
     await using dropping = await scriptedServer((socket) => socket.end());
     for (const { url } of [gone, dropping]) {
-      const executor = httpExecutor(url.replace("//", "//user:hunter2@"), options);
+      const executor = connect(url.replace("//", "//user:hunter2@"));
       const error = await failure(createClient(tree, executor)({ key: SECRET }));
       assertEquals(error.kind, "transport");
       assertSecretless(error);

@@ -4,7 +4,7 @@ import * as fc from "fast-check";
 import { formatDuration, parseDuration } from "../../lib/command/duration.ts";
 import { formatQuery, parseQuery } from "../../lib/http/query.ts";
 import { DEFAULT_LIMITS } from "../../lib/stream/limits.ts";
-import { createClient, parseJson } from "../../mod.ts";
+import { createClient, parseJson, responseFrom } from "../../mod.ts";
 import { recordCli } from "../../testing.ts";
 import { REMOTE, testEach } from "../faults/calls.ts";
 import { join } from "../faults/raw.ts";
@@ -140,4 +140,11 @@ Deno.test("a duration reads back to the nanosecond", () => {
     }),
     runs(2000),
   );
+});
+
+Deno.test("a U+FEFF inside a word or an XML value survives a split between its bytes", async () => {
+  const stdin = streamOf(join("ab\uFEFFc\n"), [1]);
+  assertEquals((await recordCli(probe, ["echo", "--enc=json"], { stdin })).stdout, '"ab\uFEFFc"\n');
+  const xml = streamOf(join("<a>b\uFEFFc</a>"), [1]);
+  assertEquals(await responseFrom(xml, { encoding: "xml" }), ["b\uFEFFc"]);
 });
