@@ -40,3 +40,6 @@ export const EXIT = {
 
 /** How long a command that was told to stop gets to clean up, in milliseconds. */
 export const CLEANUP_MS = 2000;
+
+/** Set to anything, it adds a stack to each error. */
+export const DEBUG_VARIABLE = "CMDSTREAM_DEBUG";

@@ -46,7 +46,7 @@ export async function render(
         case "error":
           outcome.add(event.error);
           await flush();
-          await screen.problem("Error", event.error.message);
+          await screen.error(event.error);
           break;
         case "end":
           await flush();

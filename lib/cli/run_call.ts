@@ -56,7 +56,7 @@ export async function runCall(route: RouteNode, call: LineCall): Promise<number>
   const { error } = end;
   const silent = error?.code === BROKEN_PIPE ||
     (signalled !== undefined && error?.kind === "canceled");
-  if (error && !silent) await screen.problem("Error", error.message);
+  if (error && !silent) await screen.error(error);
   // A command that was stopped may still be removing its temporary files.
   await (shown.stopper.reason && !graceful ? atMost(CLEANUP_MS, done) : done);
 

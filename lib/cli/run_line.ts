@@ -56,10 +56,10 @@ export async function reporting(
   try {
     return await work(screen);
   } catch (thrown) {
-    const { code, kind, message } = CommandError.from(thrown);
-    if (code === BROKEN_PIPE) return EXIT.brokenPipe;
-    await screen.problem("Error", message);
-    return kind === "client" ? EXIT.usage : EXIT.failure;
+    const error = CommandError.from(thrown);
+    if (error.code === BROKEN_PIPE) return EXIT.brokenPipe;
+    await screen.error(error);
+    return error.kind === "client" ? EXIT.usage : EXIT.failure;
   } finally {
     await screen.close();
   }
@@ -73,14 +73,7 @@ interface Session {
 async function dispatch(root: RouteNode, session: Session): Promise<number> {
   const { settings, screen } = session;
   const print = (text: string): Promise<number> => screen.result(utf8(text)).then(() => 0);
-  let { args } = settings;
-  if (
-    args[0] === "completion" && !root.command.run && !root.child("completion") &&
-    !root.optionNames.has("completion")
-  ) {
-    args = ["--completion", ...args.slice(1)];
-  }
-  const resolved = resolveLine(root, args);
+  const resolved = resolveLine(root, withFlagsForWords(root, settings.args));
   const { route, help } = resolved;
   if (help) {
     return print(await helpText(route, { settings, long: help === "long", sink: "stdout" }));
@@ -112,6 +105,13 @@ async function dispatch(root: RouteNode, session: Session): Promise<number> {
   const call = await chooseExecutor(route, { line, settings });
   const executor = await settings.executor?.(call.executor) ?? call.executor;
   return await runCall(route, { ...call, line, screen, executor });
+}
+
+/** Takes `app help …` and `app completion …` for the flags, where the words can mean nothing else. */
+function withFlagsForWords(root: RouteNode, args: readonly string[]): readonly string[] {
+  const [word = "", ...rest] = args;
+  const free = !root.command.run && !root.child(word) && !root.optionNames.has(word);
+  return free && (word === "help" || word === "completion") ? [`--${word}`, ...rest] : args;
 }
 
 async function helpText(

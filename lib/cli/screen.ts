@@ -2,7 +2,7 @@ import { utf8 } from "../stream/bytes.ts";
 import { CommandError, ignore, messageOf } from "../stream/error.ts";
 import type { Progress } from "../stream/events.ts";
 import { after } from "../stream/turn.ts";
-import type { Io } from "./io.ts";
+import { DEBUG_VARIABLE, type Io } from "./io.ts";
 import { printable } from "../stream/printable.ts";
 import { painter } from "./paint.ts";
 
@@ -60,6 +60,14 @@ export class Screen {
     return this.toStderr(
       `${paint(label === "Error" ? "red" : "yellow", `${label}:`)} ${printable(message)}\n`,
     );
+  }
+
+  /** Writes an error to stderr, and with `CMDSTREAM_DEBUG` set, where it was thrown. */
+  async error(error: CommandError): Promise<void> {
+    await this.problem("Error", error.message);
+    if (!this.io.env(DEBUG_VARIABLE, { optional: true })) return;
+    const { stack } = error.cause instanceof Error ? error.cause : error;
+    if (stack) await this.note(stack);
   }
 
   /** Writes text that is safe as it is to stderr. A failure there has nowhere to go. */

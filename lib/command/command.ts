@@ -15,6 +15,7 @@ import type {
   PlainValues,
   Produced,
   RunResult,
+  Sendable,
   Values,
 } from "./infer.ts";
 import type { Option } from "./option.ts";
@@ -207,7 +208,9 @@ export function command<
     | Promise<RunResult<ValueOf<Out, "input">>>
     | NoRun = NoRun,
   C extends Record<string, Command> = None,
->(definition: CommandDefinition<A, O, I, Out, Env, R, C>): NoInfer<
+>(
+  definition: CommandDefinition<A, O, I, Out, Env, R, C> & NoInfer<Sendable<Produced<Out, R>>>,
+): NoInfer<
   Command<{
     args: Inputs<A>;
     options: Inputs<O>;

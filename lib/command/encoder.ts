@@ -1,9 +1,4 @@
-import {
-  BUILT_IN_ENCODINGS,
-  type Encoded,
-  type Encoding,
-  UNREGISTERED_ENCODING,
-} from "../encoding/encodings.ts";
+import { BUILT_IN_ENCODINGS, type Encoded, type Encoding } from "../encoding/encodings.ts";
 import { clientError, misuse, quote } from "../stream/error.ts";
 import type { Invocation } from "./context.ts";
 import { isOutputKind, type Output } from "./output.ts";
@@ -59,9 +54,10 @@ function customEncoder(
 }
 
 function findEncoder(route: RouteNode, name: string): ChosenEncoder | undefined {
-  const encoding: Encoding = chain(route)
+  const encoding: Encoding | undefined = chain(route)
     .map(({ command }) => own(command.encodings, name)).find(Boolean) ??
-    own(BUILT_IN_ENCODINGS, name) ?? UNREGISTERED_ENCODING;
+    own(BUILT_IN_ENCODINGS, name);
+  if (!encoding) return;
   const fallback = encoding.encode;
   const custom = customEncoder(route, { name, fallback }) ??
     (name === "textnl" ? customEncoder(route, { name: "text", fallback }) : undefined);
@@ -81,15 +77,8 @@ function findEncoder(route: RouteNode, name: string): ChosenEncoder | undefined 
 
 /** The encodings that a command can be asked for. */
 export function encodingNames(route: RouteNode): string[] {
-  const names = chain(route).flatMap(({ command }) => [
-    ...Object.keys(command.encodings ?? {}),
-    ...(command.defaultEncoders ?? []).flatMap((each) => Object.keys(each.encoders)),
-  ]);
-  const all = [
-    ...Object.keys(BUILT_IN_ENCODINGS),
-    ...Object.keys(route.command.encoders ?? {}),
-    ...names,
-  ];
+  const added = chain(route).flatMap(({ command }) => Object.keys(command.encodings ?? {}));
+  const all = [...Object.keys(BUILT_IN_ENCODINGS), ...added];
   return [...new Set(all)].filter((name) => findEncoder(route, name));
 }
 

@@ -182,3 +182,18 @@ export type Unmet<C, Given, Needed = FieldOf<C, "inherits">> = {
  */
 export type Mountable<C, Given> = [Unmet<C, Given>] extends [never] ? unknown
   : { "needs a parent with the option": Unmet<C, Given> };
+
+/** `T` with `never` for each function, such as the methods of a `Date` or a `Map`. */
+export type AsJson<T> = T extends (...args: never) => unknown ? never
+  : T extends readonly (infer Item)[] ? readonly AsJson<Item>[]
+  : T extends object ? { [K in keyof T]: AsJson<T[K]> }
+  : T;
+
+/**
+ * Accepts only output that is the same on both sides of a wire.
+ *
+ * @internal
+ */
+export type Sendable<T> = [T] extends [Uint8Array] ? unknown
+  : [T] extends [AsJson<T>] ? unknown
+  : { "output must be JSON data, bigint or bytes, with no Date, Map or method": T };

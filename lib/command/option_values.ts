@@ -74,7 +74,9 @@ export function parseOption(
   const text = texts[0]!;
   const value = choices?.includes(text) === false ? undefined : TYPES[type][1](text);
   if (value !== undefined) return value;
-  throw clientError(
-    `option ${flagOf(name)} takes ${takes(option)}${secret ? "" : `, got ${quote(text)}`}`,
-  );
+  const octal = type.includes("int") && /^[+-]?0\d+$/.test(text)
+    ? " (a leading 0 means octal)"
+    : "";
+  const got = secret ? "" : `, got ${quote(text)}${octal}`;
+  throw clientError(`option ${flagOf(name)} takes ${takes(option)}${got}`);
 }

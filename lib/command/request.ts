@@ -103,6 +103,10 @@ export function unknownOption(
   name: string,
   { among, typed = flagOf(name) }: { among: Iterable<string>; typed?: string },
 ): CommandError {
-  const hint = didYouMean(name, { among, show: flagOf });
+  const names = [...among];
+  // The nearest name to a negation is its opposite.
+  const hint = name.startsWith("no-") && names.includes(name.slice(3))
+    ? `; did you mean --${name.slice(3)}=false?`
+    : didYouMean(name, { among: names, show: flagOf });
   return clientError(`unknown option ${quote(typed)}${hint}`);
 }

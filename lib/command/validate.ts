@@ -1,3 +1,4 @@
+import { BUILT_IN_ENCODINGS } from "../encoding/encodings.ts";
 import { quote } from "../stream/error.ts";
 import { isMediaType } from "../stream/output_shape.ts";
 import type { Command } from "./command.ts";
@@ -51,6 +52,18 @@ export function validate(tree: Command): TreeProblem[] {
     argumentProblems(command, { scope, report });
     commandProblems(command, report);
     const chain = [...above, command];
+    for (const { encoders = {} } of [command, ...command.defaultEncoders ?? []]) {
+      for (const name in encoders) {
+        if (name in BUILT_IN_ENCODINGS || chain.some(({ encodings = {} }) => name in encodings)) {
+          continue;
+        }
+        report(
+          `the encoder ${
+            quote(name)
+          } is for no encoding: use json, xml, text or textnl, or add it to encodings`,
+        );
+      }
+    }
     if (
       (command.localOnly || command.remoteOnly) &&
       chain.some((c) => c.localOnly) && chain.some((c) => c.remoteOnly)

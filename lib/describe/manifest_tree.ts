@@ -53,6 +53,9 @@ function commandOf(described: CommandManifest): Command {
         return [name, type === "file" ? { ...common, recursive, sourcePath } : common];
       })),
       output: output.kind === "bytes" ? byteStream() : undefined,
+      encodings: Object.fromEntries(
+        own.map((name) => [name, { contentType: output.encodings[name]! }]),
+      ),
       encoders: Object.fromEntries(own.map((name) => [name, onServer])),
     },
   };

@@ -29,9 +29,6 @@ export const BUILT_IN_ENCODINGS: Readonly<Record<string, Encoding>> = {
   },
 };
 
-/** An encoding that a command brings an encoder for and nobody registered. */
-export const UNREGISTERED_ENCODING: Encoding = { contentType: TEXT };
-
 /** Joins what an encoder made of a batch of values. */
 export function joinEncoded(values: readonly unknown[]): Uint8Array {
   if (values.every((value) => typeof value === "string")) {

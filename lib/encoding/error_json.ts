@@ -41,7 +41,11 @@ export function errorToGoLine({ message, kind }: CommandError): string {
 export function errorFromGo(value: unknown): CommandError | undefined {
   const { Type, Message, Code } = Object(value) as Record<string, unknown>;
   if (Type !== "error" || typeof Message !== "string") return;
-  return new CommandError(Message, {
-    kind: typeof Code === "number" ? GO_KINDS[Code] : undefined,
-  });
+  return errorFromGoMessage(Message, typeof Code === "number" ? GO_KINDS[Code] : undefined);
+}
+
+/** Go has no code for a deadline, so ours and Go's are known by their words. */
+export function errorFromGoMessage(message: string, kind: ErrorKind = "normal"): CommandError {
+  const timedOut = /^(the command timed out after \S+|context deadline exceeded)$/.test(message);
+  return new CommandError(message, { kind: timedOut && kind === "normal" ? "timeout" : kind });
 }

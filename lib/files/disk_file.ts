@@ -24,15 +24,14 @@ export async function* readFile(
   path: string,
   { isFile, size }: Pick<Deno.FileInfo, "isFile" | "size">,
 ): AsyncGenerator<Uint8Array> {
-  // For a small file, the trips to the thread pool cost more than the reads.
-  const small = isFile && size < CHUNK;
   try {
-    using file = small ? Deno.openSync(path) : await Deno.open(path);
-    // One byte more than the size leaves room for the read that finds the end.
-    let buffer = new Uint8Array(small && size > 0 ? size + 1 : CHUNK);
-    while (true) {
+    // For a small file, the trips to the thread pool cost more than the read.
+    if (isFile && size > 0 && size < CHUNK) return yield Deno.readFileSync(path);
+    using file = await Deno.open(path);
+    // A pipe gives a little at a time, and each read takes the buffer's unused rest.
+    for (let buffer = new Uint8Array(isFile && size === 0 ? 1 : CHUNK);;) {
       if (buffer.length === 0) buffer = new Uint8Array(CHUNK);
-      const count = small ? file.readSync(buffer) : await file.read(buffer);
+      const count = await file.read(buffer);
       if (count === null) return;
       yield buffer.subarray(0, count);
       buffer = buffer.subarray(count);

@@ -7,6 +7,7 @@ import { concat, utf8 } from "../stream/bytes.ts";
 import { clientError, CommandError, messageOf, quote } from "../stream/error.ts";
 import { type Puller, streamOf } from "../stream/iterate.ts";
 import { type Limits, overLimit } from "../stream/limits.ts";
+import { deferred } from "../stream/turn.ts";
 import type { EntryInput } from "./entry.ts";
 import { isGoBoundary, parsePartHeaders } from "./part_headers.ts";
 
@@ -15,6 +16,8 @@ export async function* decodeMultipart(
   body: Puller<Uint8Array>,
   { boundary, limits }: { boundary: string; limits: Limits },
 ): AsyncGenerator<EntryInput> {
+  // The parser needs it, and Node 20 lacks it.
+  Promise.withResolvers ??= deferred as typeof Promise.withResolvers;
   const feed = new Feed(body, boundary);
   const explain = (error: unknown): CommandError => {
     if (error instanceof CommandError) return error;

@@ -99,7 +99,6 @@ export class ReceivedUpload implements AsyncIterable<Entry> {
 
   #file(input: FileInput, info: Omit<FileEntry, "kind" | "body">): FileEntry {
     let chunks: Puller<Uint8Array> | undefined;
-    let body: FileEntry["body"] | undefined;
     let state: "open" | "read" | "left" = "open";
     const leave = this.#leaveBody = async (): Promise<void> => {
       if (state === "open") state = "left";
@@ -118,13 +117,7 @@ export class ReceivedUpload implements AsyncIterable<Entry> {
       if (state !== "left") return result!;
       throw misuse(`cannot read ${quote(info.path)}: the upload has moved past it`);
     };
-    return {
-      kind: "file",
-      ...info,
-      get body(): FileEntry["body"] {
-        return body ??= streamOf({ next, release: leave }) as FileEntry["body"];
-      },
-    };
+    return { kind: "file", ...info, body: streamOf({ next, release: leave }) as FileEntry["body"] };
   }
 
   async #expectEnd(): Promise<void> {

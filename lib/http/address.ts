@@ -14,7 +14,7 @@ export interface Address {
 const MULTIADDR =
   /^\/(ip4|ip6|dns[46]?)\/([^/]+)\/tcp\/(\d+)(\/https|\/tls(?:\/http)?|\/http)?\/?$/;
 
-/** Reads a URL, `host:port`, `unix:/path`, or Kubo's `/ip4/…/tcp/…` and `/unix/…`. */
+/** Reads a URL, `host:port`, a loopback port, `unix:/path`, or Kubo's `/ip4/…/tcp/…` and `/unix/…`. */
 export function parseAddress(given: string | URL): Address {
   const text = String(given).trim();
   const unix = /^(?:unix:(?:\/\/)?|\/unix(?=\/))(.+)$/s.exec(text);
@@ -25,7 +25,7 @@ export function parseAddress(given: string | URL): Address {
   if (family) {
     const scheme = layer && layer !== "/http" ? "https" : "http";
     href = `${scheme}://${family === "ip6" ? `[${host}]` : host}:${port}`;
-  } else if (text.startsWith(":")) href = `http://127.0.0.1${text}`;
+  } else if (/^:?\d+$/.test(text)) href = `http://127.0.0.1:${text.replace(":", "")}`;
 
   const url = family || !text.startsWith("/") ? tryUrl(href) : undefined;
   if (url && /^(https?|wss?):$/.test(url.protocol) && !url.search && !url.hash) return { url };

@@ -1,4 +1,4 @@
-import { errorFromGo } from "../encoding/error_json.ts";
+import { errorFromGo, errorFromGoMessage } from "../encoding/error_json.ts";
 import { FramedDecoder } from "../frames/decode.ts";
 import { plainDecoder, type PlainFormat } from "../frames/plain_decoder.ts";
 import { FRAMED } from "../frames/protocol.ts";
@@ -40,7 +40,7 @@ export async function readAnswer(
   }
   const lateError = (): CommandError | undefined => {
     const message = response.trailer?.("x-stream-error") || response.header("x-stream-error");
-    return message ? new CommandError(message) : undefined;
+    return message ? errorFromGoMessage(message) : undefined;
   };
   await pump(channel, { body, decoder: await plainDecoder(format, { limits, lateError }) });
 }

@@ -1,5 +1,5 @@
 import { concat } from "../stream/bytes.ts";
-import { clientError, CommandError, messageOf } from "../stream/error.ts";
+import { clientError, CommandError, ignore, messageOf } from "../stream/error.ts";
 import { pull, type Puller } from "../stream/iterate.ts";
 import { type Limits, overLimit } from "../stream/limits.ts";
 import { after, type Deferred, deferred } from "../stream/turn.ts";
@@ -31,7 +31,7 @@ export class RequestBody implements Puller<Uint8Array> {
     stream: ReadableStream<Uint8Array>,
     { limits, fail }: { limits: Limits; fail(error: CommandError): void },
   ) {
-    this.#source = pull(stream);
+    this.#source = pullExactly(stream);
     this.#limits = limits;
     this.#fail = fail;
   }
@@ -152,4 +152,27 @@ export class RequestBody implements Puller<Uint8Array> {
     this.#filling = false;
     if (this.finished) this.onFinish?.();
   }
+}
+
+/**
+ * Reads into one buffer and hands out copies, where the stream allows that. Deno would allocate
+ * 64 KiB for each read however little arrives, and a small chunk would keep all of it alive.
+ */
+function pullExactly(stream: ReadableStream<Uint8Array>): Puller<Uint8Array> {
+  let reader: ReadableStreamBYOBReader;
+  try {
+    reader = stream.getReader({ mode: "byob" });
+  } catch {
+    return pull(stream);
+  }
+  let buffer = new ArrayBuffer(64 * 1024);
+  return {
+    async next(): Promise<IteratorResult<Uint8Array>> {
+      const { done, value } = await reader.read(new Uint8Array(buffer));
+      if (done) return { done, value: undefined };
+      buffer = value.buffer;
+      return { done, value: value.slice() };
+    },
+    release: (reason) => reader.cancel(reason).catch(ignore),
+  };
 }

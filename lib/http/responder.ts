@@ -1,8 +1,8 @@
 import { type Bytes, type Chunk, concat, toBytes } from "../stream/bytes.ts";
 import type { Channel } from "../stream/channel.ts";
-import { CommandError } from "../stream/error.ts";
+import { CommandError, ignore } from "../stream/error.ts";
 import { type Batch, endOf } from "../stream/events.ts";
-import { after, nextTurn } from "../stream/turn.ts";
+import { after, deferred, nextTurn } from "../stream/turn.ts";
 import type { Dialect } from "./dialect.ts";
 import type { HeaderMap } from "./guards.ts";
 import type { RequestBody } from "./request_body.ts";
@@ -11,7 +11,7 @@ import type { RequestBody } from "./request_body.ts";
 const HOLD_BYTES = 16 * 1024 * 1024;
 /** After this long with no output, the responder looks out for a disconnect. */
 const QUIET_MS = 100;
-/** A call that waits for nothing ends within so many microtasks, and so needs no timer. */
+/** A batch that waits for no I/O comes within so many microtasks, and so needs no timer. */
 const PROMPT_TICKS = 32;
 /** Output is no longer held for an upload that its command has left unread this long. */
 const STALLED_HEARTBEATS = 4;
@@ -40,7 +40,7 @@ export class Responder {
   #left = false;
   #reading = false;
   #batch: Batch | undefined;
-  #wake: (() => void) | undefined;
+  #wake: () => void = ignore;
 
   constructor(channel: Channel, exchange: Exchange) {
     this.#channel = channel;
@@ -51,10 +51,6 @@ export class Responder {
   async respond(): Promise<Response> {
     const exchange = this.#exchange;
     const { dialect } = exchange;
-    this.#read();
-    for (let i = 0; i < PROMPT_TICKS && !this.#batch; i++) await undefined;
-    this.#encode();
-
     let quiet = false;
     let signal: AbortSignal | undefined;
     let onAbort: (() => void) | undefined;
@@ -62,7 +58,7 @@ export class Responder {
       const holding = this.#holding();
       // With frames, starting the body costs nothing, and its cancel tells of a disconnect.
       if (!holding && (dialect.started || (quiet && dialect.heartbeat))) break;
-      if (holding) exchange.body!.onFinish = () => this.#wake?.();
+      if (holding) exchange.body!.onFinish = () => this.#wake();
       else if (quiet && !signal) {
         signal = exchange.request.signal;
         signal.addEventListener("abort", onAbort = () => this.#leave());
@@ -110,28 +106,26 @@ export class Responder {
     return hold === true && !body!.finished && this.#size < HOLD_BYTES;
   }
 
-  #read(): void {
-    if (this.#reading) return;
-    this.#reading = true;
-    this.#channel.read().then((batch) => {
-      this.#reading = false;
-      this.#batch = batch;
-      this.#wake?.();
-    });
-  }
-
-  /** Waits for a batch, for at most `ms`. */
-  #wait(ms: number | undefined): Promise<void> | undefined {
+  /** Waits for a batch or the end of the upload, for at most `ms`. */
+  async #wait(ms: number | undefined): Promise<void> {
     if (this.#batch) return;
-    this.#read();
-    return new Promise((resolve) => {
-      const wake = this.#wake = (): void => {
-        this.#wake = undefined;
-        cancel?.();
-        resolve();
-      };
-      const cancel = ms === undefined ? undefined : after(ms, wake);
-    });
+    let woken = false;
+    this.#wake = () => woken = true;
+    if (!this.#reading) {
+      this.#reading = true;
+      this.#channel.read().then((batch) => {
+        this.#reading = false;
+        this.#batch = batch;
+        this.#wake();
+      });
+    }
+    for (let i = 0; i < PROMPT_TICKS && !woken; i++) await undefined;
+    if (woken) return;
+    const { promise, resolve } = deferred<void>();
+    this.#wake = resolve;
+    const cancel = ms === undefined ? undefined : after(ms, resolve);
+    await promise;
+    cancel?.();
   }
 
   /** Encodes the batch that has come, if one has. */

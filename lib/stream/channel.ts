@@ -221,8 +221,7 @@ export class Channel implements Emitter, BatchSource {
   #add(value: unknown): void {
     const bytes = value instanceof Uint8Array;
     if (bytes) this.#shape.admitBytes(value.length);
-    else this.#shape.admitValue();
-    if (value === undefined) throw misuse("cannot emit undefined; emit null");
+    else this.#shape.admitValue(value);
     if (bytes) {
       if (!this.#shape.started) this.#start();
       if (value.length === 0) return;

@@ -45,7 +45,13 @@ export class OutputShape {
   }
 
   /** Checks that a value may follow. */
-  admitValue(): void {
+  admitValue(value: unknown): void {
+    if (value === undefined) throw misuse("cannot emit undefined; emit null");
+    // A Map, a Blob, a promise and their like would all be written as {}.
+    const tag = (value as { [Symbol.toStringTag]?: string } | null)?.[Symbol.toStringTag];
+    if (tag !== undefined && typeof value === "object") {
+      throw misuse(`cannot emit a ${tag}: want JSON data, a Uint8Array, or a stream of either`);
+    }
     if (this.#bytes) throw misuse("cannot emit a value into a byte stream");
     this.#bytes = false;
   }

@@ -25,6 +25,10 @@ export interface SplitResponse<T> {
 export interface CommandResponse<T = unknown> extends AsyncIterable<T>, PromiseLike<T[]> {
   /** What a process would exit with, once the response is read to its end. */
   readonly exitCode: number | undefined;
+  /** The same as on the promise of {@linkcode CommandResponse.all}. */
+  catch<R = never>(onError: (error: unknown) => R | PromiseLike<R>): Promise<T[] | R>;
+  /** The same as on the promise of {@linkcode CommandResponse.all}. */
+  finally(onEnd: () => void): Promise<T[]>;
   /** Waits for the response to start, and consumes no value. */
   head(): Promise<ResponseHead>;
   /** The only value. Rejects if there is none, or more than one. */
@@ -72,6 +76,14 @@ export class BatchResponse<T> implements CommandResponse<T> {
     onError?: ((error: unknown) => B | PromiseLike<B>) | null,
   ): Promise<A | B> {
     return this.all().then(onValues, onError);
+  }
+
+  catch<R = never>(onError: (error: unknown) => R | PromiseLike<R>): Promise<T[] | R> {
+    return this.all().catch(onError);
+  }
+
+  finally(onEnd: () => void): Promise<T[]> {
+    return this.all().finally(onEnd);
   }
 
   head(): Promise<ResponseHead> {

@@ -42,6 +42,14 @@ Deno.test("a display hook cannot turn a failed or cancelled call into a success"
   }
 });
 
+Deno.test("an error has a stack only with CMDSTREAM_DEBUG", async () => {
+  const buggy = command({ run: () => JSON.parse("null").field });
+  const lines = async (variables = {}) =>
+    (await recordCli(buggy, [], { variables })).stderr.trimEnd().split("\n");
+  assertEquals((await lines()).length, 1);
+  assertStringIncludes((await lines({ CMDSTREAM_DEBUG: "1" }))[2]!, "display_test.ts");
+});
+
 const slow = command({
   async run(_, out) {
     await out.progress({ done: 1, total: 4, label: "evil\x1b[2J\nname", unit: "files" });
@@ -111,6 +119,10 @@ Deno.test("help has its sections, short and long", async (t) => {
     assertEquals(exitCode, 0);
     await t.assertSnapshot(stdout, { name: line });
   }
+  assertEquals(
+    await recordCli(documented, ["help", "add"]),
+    await recordCli(documented, ["add", "--help"]),
+  );
   const bare = await recordCli(documented, []);
   assertEquals([bare.stdout, bare.stderr, bare.exitCode], [
     "",

@@ -44,6 +44,8 @@ Deno.test("wrong usage exits 2 with one line that names it", async () => {
     "flags --uint -1": 'option --uint takes an integer from 0 up, got "-1"',
     "flags -s a -s b": "option --string takes a string once, got 2 values",
     "flags -s": "option --string takes a string, got nothing",
+    "flags --int 08": 'option --int takes an integer, got "08" (a leading 0 means octal)',
+    "flags --no-bool": 'unknown option "--no-bool"; did you mean --bool=false?',
     "flags -bx": 'unknown option "-x"',
     "flags -5": 'unknown option "-5"; to pass it as an argument, put -- before it',
     "flags --__proto__=1": 'unknown option "--__proto__"',

@@ -72,6 +72,10 @@ Deno.test("each kind of problem is named", () => {
       'a byte stream cannot have the encoder "text"',
     ],
     [{ run, output, encoders: { text: { a: run } } }, 'the encoder "text" lacks the tag "b"'],
+    [
+      { run, encoders: { txt: run } },
+      'the encoder "txt" is for no encoding: use json, xml, text or textnl, or add it to encodings',
+    ],
     [{ run, encodings: { csv: {} } }, 'the encoding "csv" has no valid contentType'],
     [
       { run, options: { timeout: option.int() } },

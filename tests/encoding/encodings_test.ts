@@ -18,6 +18,8 @@ import probe from "../fixtures/probe.ts";
 const Peer = typed<{ id: string }>();
 const app = command({
   encodings: {
+    raw: { contentType: "application/octet-stream" },
+    brief: { contentType: "text/plain" },
     csv: { contentType: "text/csv", encode: (value) => Object.values(value as object).join() },
   },
   defaultEncoders: [encodersFor(Peer, { text: (peer) => `peer ${peer.id}` })],
@@ -54,9 +56,9 @@ Deno.test("each encoding writes the same on the command line and over HTTP", asy
     ["id", "textnl", "peer me\n", "text/plain; charset=utf-8"],
     ["id", "csv", "me\n", "text/csv"],
     ["own", "text", "", "text/plain; charset=utf-8"],
-    ["own", "raw", "!", "text/plain; charset=utf-8"],
+    ["own", "raw", "!", "application/octet-stream"],
     ["own", "json", '"me"\n', "application/json"],
-    ["events", "brief", "a\n#1\n", "text/plain; charset=utf-8"],
+    ["events", "brief", "a\n#1\n", "text/plain"],
     ["events", "text", 'peer a\n{"type":"tick","n":1}\n', "text/plain; charset=utf-8"],
     ["word", "text", '"a b"\n', "text/plain; charset=utf-8"],
     ["word", "textnl", "a b\n", "text/plain; charset=utf-8"],

@@ -179,6 +179,7 @@ Deno.test("a client takes every form of address", async () => {
     `${tcp.url}/api/v0/`,
     `127.0.0.1:${port}`,
     `:${port}`,
+    port,
     `/ip4/127.0.0.1/tcp/${port}/http`,
     `unix:${dir.path}/api`,
     `unix://${dir.path}/api`,

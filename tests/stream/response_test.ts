@@ -21,6 +21,9 @@ Deno.test("one() takes exactly one value, and waits for the outcome", async () =
 
 Deno.test("awaiting a response surfaces its failure", async () => {
   await assertRejects(async () => await client.deny(), CommandError, "not yours");
+  assertEquals(await client.deny().catch(() => "caught"), "caught");
+  let ended = false;
+  assertEquals([await client.group.leaf().finally(() => ended = true), ended], [["leaf"], true]);
 });
 
 Deno.test("bytes() and text() take a whole byte stream, and nothing else", async () => {

@@ -134,6 +134,25 @@ Deno.test("a run with no parameters can return a member of a declared union", as
   assertEquals(await createClient(app).later(), [{ state: "down" }]);
 });
 
+Deno.test("recursive, optional and unknown output counts as JSON data", async () => {
+  interface Tree {
+    name?: string;
+    size: bigint | null;
+    extra: unknown;
+    pair: readonly [number, string];
+    children: Tree[];
+    byName: Record<string, Tree>;
+  }
+  type Json = string | number | Json[] | { [key: string]: Json };
+  const app = command({
+    commands: {
+      tree: command({ output: typed<Tree>(), run: () => {} }),
+      json: command({ output: typed<Json>(), run: () => [1] }),
+    },
+  });
+  assertEquals(await createClient(app).json(), [[1]]);
+});
+
 Deno.test("inherited options and the environment reach a leaf with their types", async () => {
   const globals = { level: option.int({ default: 1 }) };
   const leaf = command({

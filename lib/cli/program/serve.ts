@@ -57,6 +57,9 @@ export const serveCommand: Command = command({
     "mask-errors": option.boolean({
       description: "Hide the messages of unexpected errors from callers",
     }),
+    "log-errors": option.boolean({
+      description: "Write unexpected errors to stderr, with their stacks",
+    }),
     manifest: option.boolean({ default: true, description: "Serve a description of the tree" }),
     grace: option.duration({
       default: "5s",
@@ -89,6 +92,7 @@ export const serveCommand: Command = command({
       allowBrowserWithoutOrigin: options["allow-browser-without-origin"],
       ignoreUnknownOptions: options["ignore-unknown-options"],
       maskErrors: options["mask-errors"],
+      onUnexpectedError: options["log-errors"] ? console.error : undefined,
       manifest: options.manifest,
       grace: options.grace,
       heartbeat: options.heartbeat,
