@@ -1,25 +1,32 @@
 /** Tests that fail if they leave a timer, a file or a connection behind. */
 import { assertEquals } from "@std/assert";
-import { globalAgent } from "node:http";
 import { delay } from "../support/process.ts";
 
-/** Connections that `node:http` has open. Its pool of idle ones is no leak. */
-function nodeConnections(): number {
-  const open = process.getActiveResourcesInfo().filter((kind) =>
-    /^(TCPSocket|Pipe)Wrap$/.test(kind)
-  );
-  return open.length + Object.values(globalAgent.sockets).flat().length;
+/** The sockets that this process has open, by the kernel's account. */
+function openSockets(): Set<string> {
+  const links = [...Deno.readDirSync("/proc/self/fd")].map(({ name }) => {
+    try {
+      return Deno.readLinkSync(`/proc/self/fd/${name}`);
+    } catch {
+      return "closed since it was listed";
+    }
+  });
+  return new Set(links.filter((link) => link.startsWith("socket:")));
 }
 
 /**
- * Deno's sanitizers see timers, files and Deno's own connections. They do not see
- * those of `node:net`, which are counted here.
+ * Deno's sanitizers see timers, files and `Deno.connect`. They do not see the sockets of
+ * `node:net`, `fetch` or `Deno.serve`, so the kernel is asked too. That covers the whole process,
+ * so these tests must have it to themselves.
  */
-export function leakTest(name: string, body: () => unknown, { patience = 1000 } = {}) {
+export function leakTest(name: string, body: () => unknown, { patience = 3000 } = {}) {
   Deno.test(name, { sanitizeOps: true, sanitizeResources: true }, async () => {
-    const before = nodeConnections();
+    const before = openSockets();
     await body();
-    for (let waits = 0; nodeConnections() > before && waits < patience; waits++) await delay(10);
-    assertEquals(Math.max(0, nodeConnections() - before), 0, "node:net connections were left open");
+    const left = () => openSockets().difference(before).size;
+    for (let waits = 0; left() > 0 && waits < patience; waits++) await delay(10);
+    // The kernel's word comes a turn before the runtime's.
+    await delay(10);
+    assertEquals(left(), 0, "sockets were left open");
   });
 }

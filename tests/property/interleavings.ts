@@ -1,3 +1,4 @@
+/** isolated_test.ts runs these in a process of their own. */
 import { assert, assertEquals } from "@std/assert";
 import * as fc from "fast-check";
 import { readPaths } from "../../deno.ts";
@@ -130,10 +131,14 @@ function clientOf({ executor }: Awaited<ReturnType<Transport["open"]>>) {
 for (const transport of TRANSPORTS) {
   leakTest(`calls end once, in order, and leave nothing behind: ${transport.name}`, async () => {
     await using folder = await tempDir({ file: new Uint8Array(3_000_000) });
-    await using link = await transport.open(tree);
+    await using link = await transport.open(tree, { server: { heartbeat: 20 } });
     const scope = { call: clientOf(link), file: `${folder.path}/file` };
     await fc.assert(
       fc.asyncProperty(fc.array(plan, { minLength: 1, maxLength: 4 }), async (plans) => {
+        // Only a heartbeat finds a disconnect behind an unread upload, and Kubo's dialect has none.
+        if (transport.dialect === "kubo") {
+          for (const each of plans) each.upload &&= each.ending !== "wait";
+        }
         await bounded(Promise.all(plans.map((each) => check(each, scope))), "a call");
       }),
       { ...runs(40), endOnFailure: true },
