@@ -108,7 +108,7 @@ testEach(REMOTE, "maskErrors hides what is unexpected from callers, and logs it"
       early: command({ run: () => Promise.reject(leak) }),
       late: command({ run: (_, out) => out.emit(1).then(() => Promise.reject(leak)) }),
       reported: command({ run: (_, out) => out.report(leak) }),
-      value: command({ run: () => ({ toJSON: () => assert(false, leak.message) }) }),
+      value: command({ run: (_, out) => out.emit({ toJSON: () => assert(false, leak.message) }) }),
       middleware: command({ middleware: [() => Promise.reject(leak)], run: () => 1 }),
       meant: command({ run: () => Promise.reject(new CommandError("no such key")) }),
     },
