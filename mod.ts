@@ -92,8 +92,8 @@ export {
   type ValueType,
 } from "./lib/command/output.ts";
 export type { Schema } from "./lib/command/schema.ts";
-export { resolve, walk } from "./lib/command/tree.ts";
-export { type TreeProblem, validate } from "./lib/command/validate.ts";
+export { resolveCommand, walkCommands } from "./lib/command/tree.ts";
+export { type TreeProblem, validateTree } from "./lib/command/validate.ts";
 
 // Running them
 export type { CommandRequest } from "./lib/command/request.ts";

@@ -57,7 +57,7 @@ async function byClient(
   client: ProbeClient,
   each: Case,
 ): Promise<Result> {
-  const { values, errors, error, exitCode } = await recordCall((listeners) =>
+  const { values, reported: errors, error, exitCode } = await recordCall((listeners) =>
     each.call(client, listeners)
   );
   return {

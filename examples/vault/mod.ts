@@ -47,7 +47,7 @@ const daemon = command({
       signal,
       auth: token === undefined ? undefined : [{ token }],
       surviveUncaught: true,
-      fallback: page,
+      otherRequests: page,
     });
     const api = `${env.store.folder}/api`;
     await Deno.mkdir(env.store.folder, { recursive: true });

@@ -20,6 +20,7 @@ export interface ResolvedLine {
 export function resolveLine(root: RouteNode, argv: readonly string[]): ResolvedLine {
   const line: ResolvedLine = { route: root, tokens: [] };
   let lookup = lookupFor(root);
+  const ahead = new Lookahead(argv);
   let inArguments = false;
   let doubtful = false;
   for (let i = 0; i < argv.length; i++) {
@@ -33,7 +34,7 @@ export function resolveLine(root: RouteNode, argv: readonly string[]): ResolvedL
     if (isFlag(token)) {
       const { flags, tookNext } = readFlags(
         [token, argv[i + 1]],
-        (name) => lookupAhead(route, { argv, from: i + 1 })(name) ?? lookup(name),
+        (name) => ahead.find(name, { route, from: i + 1 }) ?? lookup(name),
       );
       tokens.push(...argv.slice(i, (tookNext ? ++i : i) + 1));
       for (const flag of flags) {
@@ -63,18 +64,27 @@ export function resolveLine(root: RouteNode, argv: readonly string[]): ResolvedL
 }
 
 /** Finds the options of the subcommands that the rest of a line could name. */
-function lookupAhead(
-  route: RouteNode,
-  { argv, from }: { argv: readonly string[]; from: number },
-): Lookup {
-  return (name) => {
-    for (let i = from; route.command.commands && i < argv.length; i++) {
-      const child = route.child(argv[i]!);
-      const found = child &&
-        (lookupFor(child)(name) ?? lookupAhead(child, { argv, from: i + 1 })(name));
+class Lookahead {
+  #argv: readonly string[];
+  /** The subcommands that come next, in order. Kept, so that a long line is scanned once. */
+  #named = new Map<RouteNode, { at: number; name: string }[]>();
+
+  constructor(argv: readonly string[]) {
+    this.#argv = argv;
+  }
+
+  /** For any one route, `from` must never go back. */
+  find(name: string, { route, from }: { route: RouteNode; from: number }): ReturnType<Lookup> {
+    const named = (this.#named.get(route) ?? route.childNames.map((name) => ({ at: -1, name })))
+      .map(({ at, name }) => ({ name, at: at < from ? this.#argv.indexOf(name, from) : at }))
+      .filter(({ at }) => at >= 0).sort((a, b) => a.at - b.at);
+    this.#named.set(route, named);
+    for (const next of named) {
+      const child = route.child(next.name)!;
+      const found = lookupFor(child)(name) ?? this.find(name, { route: child, from: next.at + 1 });
       if (found) return found;
     }
-  };
+  }
 }
 
 /** What a line gives its command. */

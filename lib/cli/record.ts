@@ -19,7 +19,7 @@ export interface CallRecord<T> {
   /** The error that it ended with, if it failed. */
   error: CommandError | undefined;
   /** The non-fatal errors. */
-  errors: CommandError[];
+  reported: CommandError[];
   /** The lines for stderr. */
   notes: string[];
   /** The progress that arrived. */
@@ -38,8 +38,8 @@ export interface CallRecord<T> {
  * import { assertEquals } from "@std/assert";
  *
  * const client = createClient(command({ run: (_, out) => out.report("oh") }));
- * const { errors, exitCode } = await recordCall((options) => client({}, options));
- * assertEquals([errors[0]?.message, exitCode], ["oh", 1]);
+ * const { reported, exitCode } = await recordCall((options) => client({}, options));
+ * assertEquals([reported[0]?.message, exitCode], ["oh", 1]);
  * ```
  */
 export async function recordCall<T>(
@@ -48,13 +48,13 @@ export async function recordCall<T>(
   const record: CallRecord<T> = {
     values: [],
     error: undefined,
-    errors: [],
+    reported: [],
     notes: [],
     progress: [],
     exitCode: 0,
   };
   const response = call({
-    onError: (error) => record.errors.push(error),
+    onReport: (error) => record.reported.push(error),
     onNote: (text) => record.notes.push(text),
     onProgress: (progress) => record.progress.push(progress),
   });

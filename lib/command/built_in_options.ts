@@ -1,6 +1,7 @@
 import type { Argument } from "./argument.ts";
 import type { Route } from "./command.ts";
 import { aliasesOf, type Option, option } from "./option.ts";
+import { namesOf } from "./route.ts";
 
 /** The options that every call accepts, on the command line and over HTTP. */
 export const CALL_OPTIONS: Readonly<Record<string, Option>> = {
@@ -62,13 +63,24 @@ const FILE_OPTIONS: Readonly<Record<string, Option>> = {
   "dereference-symlinks": option.boolean({ description: "Follow all symlinks" }),
 };
 
+const TREE_OPTIONS = { ...RECURSIVE_OPTIONS, ...FILE_OPTIONS };
+
 /** The options with which the command line reads a command's files. */
 export function fileOptionsFor(
   args: Readonly<Record<string, Argument>> = {},
 ): Readonly<Record<string, Option>> {
   const file = Object.values(args).find((argument) => argument?.type === "file");
   if (!file) return {};
-  return file.recursive ? { ...RECURSIVE_OPTIONS, ...FILE_OPTIONS } : FILE_OPTIONS;
+  return file.recursive ? TREE_OPTIONS : FILE_OPTIONS;
+}
+
+const namesByOptions = new WeakMap<object, string[]>();
+
+/** Every name of those options. */
+export function fileOptionNames(args: Readonly<Record<string, Argument>> | undefined): string[] {
+  const options = fileOptionsFor(args);
+  if (!namesByOptions.has(options)) namesByOptions.set(options, [...namesOf(options).keys()]);
+  return namesByOptions.get(options)!;
 }
 
 /** The value of `encoding` by which a client insists on a cmdstream server. */

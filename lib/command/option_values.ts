@@ -2,11 +2,11 @@ import { clientError, quote } from "../stream/error.ts";
 import { parseDuration } from "./duration.ts";
 import { flagOf, type Option, type OptionType } from "./option.ts";
 
-const INTEGER = /^([+-]?)(0x(?:_?[\da-f])+|0b(?:_?[01])+|0o?(?:_?[0-7])+|0|[1-9](?:_?\d)*)$/i;
+const INTEGER = /^([+-]?)(0x(?:_?[\da-f])+|0b(?:_?[01])+|0o?(?:_?[0-7])+|0|[1-9](?:_?\d)*)$/;
 
 /** Reads an integer as Go's `strconv.ParseInt` does with base 0. */
 function integer(text: string, min: bigint, max: bigint): bigint | undefined {
-  const match = text.length < 200 && INTEGER.exec(text);
+  const match = text.length < 200 && INTEGER.exec(text.toLowerCase());
   if (!match) return;
   const size = BigInt(match[2]!.replaceAll("_", "").replace(/^0(?=\d)/, "0o"));
   const value = match[1] === "-" ? -size : size;
@@ -18,13 +18,14 @@ function safe(value: bigint | undefined): number | undefined {
 }
 
 function float(text: string): number | undefined {
-  const plain = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i.test(text);
+  const plain = /^[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?$/.test(text);
   return plain && Number.isFinite(+text) ? +text : undefined;
 }
 
 function boolean(text: string): boolean | undefined {
-  if (/^(|1|t|true)$/i.test(text)) return true;
-  return /^(0|f|false)$/i.test(text) ? false : undefined;
+  const lower = text.toLowerCase();
+  if (["", "1", "t", "true"].includes(lower)) return true;
+  return ["0", "f", "false"].includes(lower) ? false : undefined;
 }
 
 const SAFE = BigInt(Number.MAX_SAFE_INTEGER);

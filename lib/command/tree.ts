@@ -1,7 +1,7 @@
 import { CommandError } from "../stream/error.ts";
 import type { Command, Route } from "./command.ts";
 import { RouteNode } from "./route.ts";
-import { validate } from "./validate.ts";
+import { validateTree } from "./validate.ts";
 
 const roots = new WeakMap<Command, RouteNode>();
 
@@ -9,7 +9,7 @@ const roots = new WeakMap<Command, RouteNode>();
 export function rootOf(tree: Command): RouteNode {
   let root = roots.get(tree);
   if (root) return root;
-  const problems = validate(tree);
+  const problems = validateTree(tree);
   if (problems.length > 0) {
     const lines = problems.map(({ path, message }) => `\n  /${path.join("/")}: ${message}`);
     throw new CommandError(`the command tree is malformed:${lines.join("")}`, {
@@ -27,17 +27,17 @@ export function rootOf(tree: Command): RouteNode {
  *
  * @example Usage
  * ```ts
- * import { command, option, resolve } from "@cmdstream/cmdstream";
+ * import { command, option, resolveCommand } from "@cmdstream/cmdstream";
  * import { assertEquals } from "@std/assert";
  *
  * const app = command({
  *   options: { verbose: option.boolean() },
  *   commands: { ping: command({ run: () => "pong" }) },
  * });
- * assertEquals(Object.keys(resolve(app, ["ping"]).options), ["verbose"]);
+ * assertEquals(Object.keys(resolveCommand(app, ["ping"]).options), ["verbose"]);
  * ```
  */
-export function resolve(tree: Command, path: readonly string[]): Route {
+export function resolveCommand(tree: Command, path: readonly string[]): Route {
   return rootOf(tree).find(path);
 }
 
@@ -46,13 +46,13 @@ export function resolve(tree: Command, path: readonly string[]): Route {
  *
  * @example Usage
  * ```ts
- * import { command, walk } from "@cmdstream/cmdstream";
+ * import { command, walkCommands } from "@cmdstream/cmdstream";
  * import { assertEquals } from "@std/assert";
  *
  * const app = command({ commands: { ping: command({ run: () => "pong" }) } });
- * assertEquals(Array.from(walk(app), (route) => route.path), [[], ["ping"]]);
+ * assertEquals(Array.from(walkCommands(app), (route) => route.path), [[], ["ping"]]);
  * ```
  */
-export function walk(tree: Command): Iterable<Route> {
+export function walkCommands(tree: Command): Iterable<Route> {
   return rootOf(tree).walk();
 }

@@ -33,15 +33,15 @@ const FIELDS = new Set(
  *
  * @example Usage
  * ```ts
- * import { command, validate } from "@cmdstream/cmdstream";
+ * import { command, validateTree } from "@cmdstream/cmdstream";
  * import { assertEquals } from "@std/assert";
  *
- * assertEquals(validate(command({ commands: { empty: command({}) } })), [
+ * assertEquals(validateTree(command({ commands: { empty: command({}) } })), [
  *   { path: ["empty"], message: "it has neither run nor subcommands" },
  * ]);
  * ```
  */
-export function validate(tree: Command): TreeProblem[] {
+export function validateTree(tree: Command): TreeProblem[] {
   const problems: TreeProblem[] = [];
   const above: Command[] = [];
   const visit = (command: Command, path: string[], inherited: Scope): void => {
@@ -51,36 +51,43 @@ export function validate(tree: Command): TreeProblem[] {
     const scope = optionProblems(command, { inherited, report });
     argumentProblems(command, { scope, report });
     commandProblems(command, report);
-    const chain = [...above, command];
-    for (const { encoders = {} } of [command, ...command.defaultEncoders ?? []]) {
-      for (const name in encoders) {
-        if (name in BUILT_IN_ENCODINGS || chain.some(({ encodings = {} }) => name in encodings)) {
-          continue;
-        }
-        report(
-          `the encoder ${
-            quote(name)
-          } is for no encoding: use json, xml, text or textnl, or add it to encodings`,
-        );
-      }
-    }
-    if (
-      (command.localOnly || command.remoteOnly) &&
-      chain.some((c) => c.localOnly) && chain.some((c) => c.remoteOnly)
-    ) report("it is both local-only and remote-only");
-
     above.push(command);
-    for (const [name, child] of Object.entries(command.commands ?? {})) {
+    chainProblems(above, report);
+    for (const name in command.commands) {
       // A client with a `then` would be taken for a promise.
       if (!isName(name, ".:") || name === "then") {
         report(`a command cannot be named ${quote(name)}`);
       }
-      visit(child, [...path, name], scope);
+      visit(command.commands[name]!, path.concat(name), scope);
     }
     above.pop();
   };
-  visit(tree, [], new Map());
+  visit(tree, [], () => undefined);
   return problems;
+}
+
+/** Reports what is wrong with the last of some commands, given those above it. */
+function chainProblems(chain: Command[], report: (message: string) => void): void {
+  const { encoders, defaultEncoders, localOnly, remoteOnly } = chain[chain.length - 1]!;
+  const checkEncodings = (named: object | undefined): void => {
+    for (const name in named) {
+      if (name in BUILT_IN_ENCODINGS || chain.some(({ encodings = {} }) => name in encodings)) {
+        continue;
+      }
+      report(
+        `the encoder ${
+          quote(name)
+        } is for no encoding: use json, xml, text or textnl, or add it to encodings`,
+      );
+    }
+  };
+  checkEncodings(encoders);
+  defaultEncoders?.forEach((each) => checkEncodings(each.encoders));
+  if (
+    (localOnly || remoteOnly) && chain.some((c) => c.localOnly) && chain.some((c) => c.remoteOnly)
+  ) {
+    report("it is both local-only and remote-only");
+  }
 }
 
 function commandProblems(command: Command, report: (message: string) => void): void {
@@ -103,10 +110,13 @@ function commandProblems(command: Command, report: (message: string) => void): v
   if (output !== undefined && !isOutput(output)) {
     report("its output is not a Standard Schema, typed(), tagged() or byteStream()");
   }
-  for (const [name, { contentType }] of Object.entries(command.encodings ?? {})) {
-    if (!isMediaType(contentType)) report(`the encoding ${quote(name)} has no valid contentType`);
+  for (const name in command.encodings) {
+    if (!isMediaType(command.encodings[name]?.contentType)) {
+      report(`the encoding ${quote(name)} has no valid contentType`);
+    }
   }
-  for (const [name, encoder] of Object.entries(command.encoders ?? {})) {
+  for (const name in command.encoders) {
+    const encoder = command.encoders[name]!;
     if (isOutputKind(output, "bytes")) {
       report(`a byte stream cannot have the encoder ${quote(name)}`);
     } else if (typeof encoder === "function") continue;

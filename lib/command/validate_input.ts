@@ -1,14 +1,14 @@
 import { messageOf, quote } from "../stream/error.ts";
 import { takesUpload } from "./argument.ts";
-import { CALL_OPTIONS, CLI_OPTIONS, fileOptionsFor } from "./built_in_options.ts";
+import { CALL_OPTIONS, CLI_OPTIONS, fileOptionNames } from "./built_in_options.ts";
 import type { Command } from "./command.ts";
 import { aliasesOf, flagOf, type Option } from "./option.ts";
 import { isOptionType, parseOption, textsOf } from "./option_values.ts";
 import { namesOf } from "./route.ts";
 import { isSchema } from "./schema.ts";
 
-/** The options in force at a command, under each of their names. */
-export type Scope = ReadonlyMap<string, Option>;
+/** Finds an option that is in force at a command, by any of its names. */
+export type Scope = (name: string) => Option | undefined;
 
 type Report = (message: string) => void;
 
@@ -30,14 +30,16 @@ export function isObject(value: unknown): boolean {
 
 /** Whether text is letters, digits, `-`, `_` and `extra`, and starts with neither. */
 export function isName(name: string, extra = ""): boolean {
-  // Unicode classes take long to compile, and most programs never need them.
-  if (/^[a-z\d][\w-]*$/i.test(name)) return true;
+  // Unicode classes and the `i` flag take long to compile, and most programs never need them.
+  if (/^[A-Za-z\d][\w-]*$/.test(name)) return true;
   return new RegExp(`^[\\p{L}\\p{N}][\\p{L}\\p{M}\\p{N}_${extra}-]*$`, "u").test(name);
 }
 
 /** The fields of an object that are not among those known, quoted. */
 export function unknownFields(value: object, known: ReadonlySet<string>): string[] {
-  return Object.keys(value).filter((field) => !known.has(field)).map(quote);
+  const unknown = [];
+  for (const field in value) if (!known.has(field)) unknown.push(quote(field));
+  return unknown;
 }
 
 /** Reports what is wrong with a command's options, and returns its scope. */
@@ -45,8 +47,10 @@ export function optionProblems(
   command: Command,
   { inherited, report }: { inherited: Scope; report: Report },
 ): Scope {
-  for (const [name, wanted] of Object.entries(command.inherits ?? {})) {
-    const found = inherited.get(name);
+  // These loops run cold at every start, where `for…in` costs a fraction of `Object.entries`.
+  for (const name in command.inherits) {
+    const wanted = command.inherits[name];
+    const found = inherited(name);
     if (!found) report(`it inherits ${flagOf(name)}, which no command above has`);
     else if (found.type !== wanted?.type) {
       report(`it inherits ${flagOf(name)} as ${wanted?.type}, but it is ${found.type}`);
@@ -54,8 +58,10 @@ export function optionProblems(
   }
   if (!command.options) return inherited;
 
-  const scope = new Map(inherited);
-  for (const [name, option] of Object.entries(command.options)) {
+  const own = new Map<string, Option>();
+  const scope: Scope = (name) => own.get(name) ?? inherited(name);
+  for (const name in command.options) {
+    const option = command.options[name]!;
     const about = (what: string): void => report(`the option ${flagOf(name)} ${what}`);
     if (!isObject(option) || !isOptionType(option.type)) {
       about("is not made with option.string() or the like");
@@ -64,8 +70,8 @@ export function optionProblems(
     for (const each of [name, ...aliasesOf(option)]) {
       if (!isName(each) || each in Object.prototype) about(`cannot be named ${quote(each)}`);
       else if (RESERVED.has(each)) about(`takes the built-in name ${flagOf(each)}`);
-      else if (scope.has(each)) about(`repeats the name ${flagOf(each)}`);
-      scope.set(each, option);
+      else if (scope(each)) about(`repeats the name ${flagOf(each)}`);
+      own.set(each, option);
     }
     for (const field of unknownFields(option, OPTION_FIELDS)) {
       about(`has the unknown field ${field}`);
@@ -104,7 +110,7 @@ export function argumentProblems(
     if (!isName(name) || /^\d+$/.test(name) || name in Object.prototype) {
       about("has a name that cannot be used");
     }
-    if (scope.has(name) || (RESERVED.has(name) && name !== "arg")) {
+    if (scope(name) || (RESERVED.has(name) && name !== "arg")) {
       about("has the name of an option");
     }
     for (const field of unknownFields(argument, ARGUMENT_FIELDS[argument.type])) {
@@ -124,8 +130,8 @@ export function argumentProblems(
     optional ||= Boolean(argument.optional);
     upload ||= takesUpload(argument);
   });
-  for (const name of namesOf(fileOptionsFor(command.args)).keys()) {
-    if (scope.has(name)) {
+  for (const name of upload ? fileOptionNames(command.args) : []) {
+    if (scope(name)) {
       report(`the option ${flagOf(name)} takes a name that comes with a file argument`);
     }
   }

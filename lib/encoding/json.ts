@@ -21,8 +21,11 @@ function stringify(value: unknown, suffix: string): string {
   throw misuse(`cannot encode a ${typeof value} as JSON`);
 }
 
-/** Strings are matched so that the digits inside them are passed over. */
-const TOKEN = /"[^"\\]*(?:\\[^][^"\\]*)*"|-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?/g;
+/**
+ * Strings are matched so that the digits inside them are passed over: a thousand escapes at
+ * a time, since a group that repeats millions of times overflows the stack.
+ */
+const TOKEN = /(?:"|\\[^])[^"\\]*(?:\\[^][^"\\]*){0,999}"?|-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?/g;
 
 function parse(text: string, digitsOf: (token: string) => string | false): unknown {
   const mark = bigMarker();

@@ -23,7 +23,7 @@ interface Element {
  */
 export class XmlDecoder implements ValueDecoder {
   #parser = new Parser() as unknown as SaxParser;
-  #text = new TextDecoder();
+  #text = new TextDecoder("utf-8", { ignoreBOM: true });
   #limits: Limits;
   #open: Element[] = [];
   #ready: unknown[] = [];

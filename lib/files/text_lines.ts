@@ -21,7 +21,8 @@ export async function* readLines(
   const split = (bytes: Uint8Array, more: boolean): string[] => {
     let text;
     try {
-      decoder ??= new TextDecoder(encodingOf(bytes), { fatal: true });
+      // Deno would drop a U+FEFF from the middle of a stream too. Marks are taken off below.
+      decoder ??= new TextDecoder(encodingOf(bytes), { fatal: true, ignoreBOM: true });
       text = decoder.decode(bytes, { stream: more });
     } catch {
       throw notText();

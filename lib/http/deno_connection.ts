@@ -32,14 +32,14 @@ export class DenoConnection {
   }
 
   /** An idle connection to an address, or else a new one. */
-  static async to(address: Address): Promise<DenoConnection> {
+  static async to(address: Address, signal: AbortSignal): Promise<DenoConnection> {
     const key = describeAddress(address);
     for (const kept of idle.get(key) ?? []) {
       kept.#leavePool();
       kept.#conn.ref();
       return kept;
     }
-    return new DenoConnection(await connect(address), key);
+    return new DenoConnection(await connect(address, signal), key);
   }
 
   /** The next bytes, or null at the end. */
@@ -97,7 +97,7 @@ export class DenoConnection {
   }
 }
 
-async function connect(address: Address): Promise<Deno.Conn> {
+async function connect(address: Address, signal: AbortSignal): Promise<Deno.Conn> {
   const { url, socketPath } = address;
   const secure = url.protocol === "https:";
   const hostname = url.hostname.replace(/^\[|\]$/g, "");
@@ -113,12 +113,21 @@ async function connect(address: Address): Promise<Deno.Conn> {
   tcp.setNoDelay(true);
   if (!secure) return tcp;
   const tls = await Deno.startTls(tcp, { hostname });
+  let open = true;
+  const close = (): void => {
+    if (open) tls.close();
+    open = false;
+  };
+  signal.addEventListener("abort", close);
   try {
+    signal.throwIfAborted();
     await tls.handshake();
     return tls;
   } catch (cause) {
-    tls.close();
+    close();
     const message = `cannot make a secure connection to ${url.origin}: ${messageOf(cause)}`;
     throw new CommandError(message, { kind: "transport", cause });
+  } finally {
+    signal.removeEventListener("abort", close);
   }
 }

@@ -18,7 +18,7 @@ export class Http1Decoder {
   #missing = 0;
   #line = "";
   #lineBytes = 0;
-  #text = new TextDecoder();
+  #text = new TextDecoder("utf-8", { ignoreBOM: true });
 
   /** Whether the status and headers are whole. */
   get started(): boolean {

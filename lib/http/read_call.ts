@@ -1,4 +1,4 @@
-import { CALL_OPTIONS, fileOptionsFor, OWN_ENCODING } from "../command/built_in_options.ts";
+import { CALL_OPTIONS, fileOptionNames, OWN_ENCODING } from "../command/built_in_options.ts";
 import { parseOption } from "../command/option_values.ts";
 import { noTexts, splitByName, type Texts, unknownOption } from "../command/request.ts";
 import { namesOf, type RouteNode, unknownCommand } from "../command/route.ts";
@@ -56,7 +56,7 @@ export function readQuery(
     const into = own ? query.options : builtIn;
     if (name) into[name] = into[name]?.concat(texts[key]!) ?? texts[key]!;
     // Go's client passes on the options by which it read the files.
-    else if (!lenient && !namesOf(fileOptionsFor(route.command.args)).has(key)) {
+    else if (!lenient && !fileOptionNames(route.command.args).includes(key)) {
       throw unknownOption(key, { among: Object.keys(route.options), typed: key });
     }
   }
@@ -81,7 +81,9 @@ export function bodyTypeOf(headers: Headers): BodyType | undefined {
   const contentType = headers.get("content-type");
   const type = contentType?.split(";", 1)[0]?.trim().toLowerCase();
   if (type !== "multipart/form-data" && type !== LONG_CALL) {
-    if (!(Number(headers.get("content-length")) > 0)) return;
+    // Our own client sends an empty body in chunks, with no type, to keep `fetch` from resending.
+    const chunked = type !== undefined && headers.has("transfer-encoding");
+    if (!chunked && !(Number(headers.get("content-length")) > 0)) return;
     throw clientError(
       `cannot take a body of type ${
         quote(type ?? "")

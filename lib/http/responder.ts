@@ -86,6 +86,7 @@ export class Responder {
       // With an upload still coming the length stays unsaid: once it is met, Deno resets the
       // connection, and a client that sends before it reads loses the answer.
       if (exchange.body?.finished !== false) return new Response(this.#whole(), init);
+      delete init.headers["content-length"];
     } else if (dialect.heartbeat) this.#chunks.unshift(dialect.heartbeat(exchange.heartbeat));
     // A length that is never reached shows a cut where chunks cannot, as over HTTP/1.0.
     if (this.#ended && dialect.cut) {

@@ -13,7 +13,8 @@ const LARGEST_CHUNK = 256 * 1024;
  * request whose reused socket dies, takes 60 ms to load, and downloads in three times the CPU.
  */
 export function sendWithHttp1(to: Address & { prefix: string }): Send {
-  return async (request) => new Exchange(await DenoConnection.to(to), request).run(to);
+  return async (request) =>
+    new Exchange(await DenoConnection.to(to, request.signal), request).run(to);
 }
 
 function latin1(text: string): Uint8Array {

@@ -44,7 +44,10 @@ export function sendWithNode(http: Http, to: Address & { prefix: string }): Send
           connected = true;
           if (wire.body) upload(request, wire).catch(() => request.destroy());
         };
-        if (request.reusedSocket) start();
+        // Deno's node:http resends a request whose reused socket dies, if it has this mark.
+        const reused = request.reusedSocket;
+        request.reusedSocket = false;
+        if (reused) start();
         else socket.once("connect", start);
       });
       request.on("error", (error) => {

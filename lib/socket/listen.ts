@@ -37,7 +37,7 @@ export interface ServeSettings extends HandlerSettings {
    */
   surviveUncaught?: boolean;
   /** Answers the requests outside the prefix, such as those for a page. */
-  fallback?(request: Request): Response | Promise<Response>;
+  otherRequests?(request: Request): Response | Promise<Response>;
 }
 
 /** Options for {@linkcode serve}. */
@@ -134,16 +134,18 @@ function router(
   { options, onSocket }: { options: ServeSettings; onSocket(socket: WebSocket): void },
 ): Route {
   const prefix = normalizePrefix(options.prefix ?? DEFAULT_PREFIX);
-  const { fallback } = options;
+  const { otherRequests } = options;
   return (request) => {
     const upgrade = request.method === "GET" &&
       request.headers.get("upgrade")?.toLowerCase() === "websocket";
-    if (!upgrade && !fallback) return handler(request);
+    if (!upgrade && !otherRequests) return handler(request);
     const path = `${new URL(request.url).pathname}/`;
     if (upgrade && normalizePrefix(path) === prefix) {
       return handler.guard(request) ?? accept(request);
     }
-    return fallback && !path.startsWith(`${prefix}/`) ? fallback(request) : handler(request);
+    return otherRequests && !path.startsWith(`${prefix}/`)
+      ? otherRequests(request)
+      : handler(request);
   };
 
   function accept(request: Request): Response {

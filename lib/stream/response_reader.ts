@@ -9,7 +9,7 @@ export interface ResponseListeners {
    * `exitCode`. Without it, a call that reported errors or set a non-zero exit
    * code ends with one error that sums them up, with the code `ERR_REPORTED`.
    */
-  onError?(error: CommandError): void;
+  onReport?(error: CommandError): void;
   /** Takes each line meant for stderr. */
   onNote?(text: string): void;
   /** Takes progress. */
@@ -128,7 +128,7 @@ export class ResponseReader<T> implements AsyncIterator<T> {
           return;
         case "error":
           this.#outcome.add(event.error);
-          return listeners.onError?.(event.error);
+          return listeners.onReport?.(event.error);
         case "note":
           return listeners.onNote?.(event.text);
         case "progress":
@@ -140,7 +140,7 @@ export class ResponseReader<T> implements AsyncIterator<T> {
     }
     this.#done = true;
     this.exitCode = this.#outcome.exitCode(event);
-    const error = listeners.onError ? event.error : this.#outcome.summary(event);
+    const error = listeners.onReport ? event.error : this.#outcome.summary(event);
     if (error) throw error;
   }
 }

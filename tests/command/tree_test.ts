@@ -8,11 +8,11 @@ import {
   createClient,
   createHandler,
   option,
-  resolve,
+  resolveCommand,
   tagged,
   typed,
-  validate,
-  walk,
+  validateTree,
+  walkCommands,
 } from "../../mod.ts";
 import { recordCli } from "../../testing.ts";
 import probe from "../fixtures/probe.ts";
@@ -35,7 +35,7 @@ Deno.test("a malformed tree is refused with every problem and its path", async (
     "  /a: the option --version repeats the name -v\n" +
     '  /b/c: the argument "x" is variadic, and is not last';
   assertEquals(assertThrows(() => createClient(tree), CommandError).message, message);
-  assertEquals(assertThrows(() => createHandler(tree), CommandError).details, validate(tree));
+  assertEquals(assertThrows(() => createHandler(tree), CommandError).details, validateTree(tree));
   const { stderr, exitCode } = await recordCli(tree, ["a"]);
   assertEquals([stderr, exitCode], [`Error: ${message}\n`, 1]);
 });
@@ -119,7 +119,7 @@ Deno.test("each kind of problem is named", () => {
     ],
   ];
   for (const [tree, problem] of cases) {
-    assertEquals(validate(tree as Command).map(({ message }) => message), [problem]);
+    assertEquals(validateTree(tree as Command).map(({ message }) => message), [problem]);
   }
 });
 
@@ -129,20 +129,23 @@ Deno.test("a tree can be resolved and walked, and keeps its metadata", () => {
     options: { a: option.int() },
     commands: { x: command({ options: { b: option.int() }, meta: { [key]: 1 }, run }) },
   });
-  const route = resolve(tree, ["x"]);
+  const route = resolveCommand(tree, ["x"]);
   assertEquals([Object.keys(route.options), route.command.meta?.[key], route.parent?.command], [
     ["a", "b"],
     1,
     tree,
   ]);
   assertThrows(
-    () => resolve(tree, ["x", "constructor"]),
+    () => resolveCommand(tree, ["x", "constructor"]),
     CommandError,
     'unknown command "x constructor"',
   );
-  assertEquals([...walk(probe)].filter((each) => each.localOnly).map((each) => each.path), [[
-    "admin",
-  ], ["admin", "reset"]]);
+  assertEquals([...walkCommands(probe)].filter((each) => each.localOnly).map((each) => each.path), [
+    [
+      "admin",
+    ],
+    ["admin", "reset"],
+  ]);
 });
 
 Deno.test("commands may be named as the properties of a function are", async () => {

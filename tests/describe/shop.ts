@@ -49,6 +49,7 @@ export default command({
               yield { name: `item ${i}`, buy: { cents: 1 }, sell: { cents: 2 } };
             }
           },
+          encodings: { csv: { contentType: "text/plain; charset=utf-8" } },
           encoders: { text: (item) => item.name, csv: (item) => `${item.name},${item.buy.cents}` },
         }),
         load: command({

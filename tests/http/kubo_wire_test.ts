@@ -116,6 +116,14 @@ Deno.test("an early error has its status, and always the same JSON shape", async
   }
   const form = await server.post("count", { body: new URLSearchParams({ n: "5" }) });
   assertStringIncludes((await form.json()).Message, "put options in the query");
+  const chunked = {
+    body: new Blob(["{}"]).stream().pipeThrough(new TransformStream()),
+    headers: { "content-type": "application/json" },
+  };
+  assertStringIncludes(
+    (await (await server.post("count", chunked)).json()).Message,
+    "put options in the query",
+  );
 });
 
 Deno.test("a setting lets unknown options pass", async () => {

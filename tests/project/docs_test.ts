@@ -25,7 +25,7 @@ Deno.test("the examples compile and run", async () => {
       path: `${page.replaceAll(/\W/g, "_")}/${
         /^\/\/ ([\w/]+\.ts)\n/.exec(code!)?.[1] ?? `${i}.ts`
       }`,
-      code: `${code}\nexport {};\n`,
+      code: `${code!.replaceAll('from "../', `from "file://${ROOT}/`)}\nexport {};\n`,
       runs: !marks!.includes("no-eval"),
     }));
   });

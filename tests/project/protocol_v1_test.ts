@@ -50,9 +50,9 @@ const handler = createHandler(command({
 }));
 
 async function meaningOf(frames: string) {
-  const { values, errors, error, notes, progress, exitCode } = await recordCall((listeners) =>
-    responseFrom(new Blob([bytesOf(frames)]).stream(), listeners)
-  );
+  const { values, reported: errors, error, notes, progress, exitCode } = await recordCall((
+    listeners,
+  ) => responseFrom(new Blob([bytesOf(frames)]).stream(), listeners));
   const plain = (each?: CommandError) => each && [each.message, each.kind, each.code, each.details];
   return { values, errors: errors.map(plain), error: plain(error), notes, progress, exitCode };
 }

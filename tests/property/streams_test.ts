@@ -57,7 +57,7 @@ Deno.test("frames carry values, notes, errors and the outcome, however they are 
         out.setExitCode(sent.exitCode);
         out.close(sent.error && new CommandError(sent.error.message, sent.error));
       });
-      const { values, notes, errors, error, exitCode } = await recordCall((listeners) =>
+      const { values, notes, reported: errors, error, exitCode } = await recordCall((listeners) =>
         responseFrom(streamOf(bytes, sizes), listeners)
       );
       assertEquals(

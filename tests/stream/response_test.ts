@@ -105,7 +105,7 @@ Deno.test("a signal that fired before the call keeps the command from running", 
 
 Deno.test("a command can pass on another call whole", async () => {
   const gateway = createClient(command({ run: () => client.each({ word: ["a", "!b"] }) }));
-  const { values, errors, exitCode } = await recordCall((on) => gateway({}, on));
+  const { values, reported: errors, exitCode } = await recordCall((on) => gateway({}, on));
   assertEquals([values, errors[0]?.details, exitCode], [["a"], { word: "!b" }, 3]);
 
   const both = createClient(command({

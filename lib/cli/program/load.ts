@@ -12,7 +12,7 @@ export interface App {
 
 /** Imports the module at a path, a URL, or a `jsr:` or `npm:` specifier. */
 export async function loadApp(module: string): Promise<App> {
-  const url = /^[a-z][a-z\d+.-]+:/i.test(module) ? module : fileUrl(module);
+  const url = /^[a-z][a-z\d+.-]+:/.test(module) ? module : fileUrl(module);
   let exports: Record<string, unknown>;
   try {
     exports = await import(url);
@@ -33,7 +33,7 @@ export async function loadApp(module: string): Promise<App> {
 
 function fileUrl(path: string): string {
   try {
-    const parts = realPath(path).replace(/^\\\\\?\\/, "").split(/^\/|(?<=^[A-Z]:.*)\\|\//i);
+    const parts = realPath(path).replace(/^\\\\\?\\/, "").split(/^\/|(?<=^[A-Za-z]:.*)\\|\//);
     const escaped = parts.filter(Boolean).map((part) =>
       part.replace(/[%#?\\\t\r\n]/g, encodeURIComponent)
     );

@@ -100,7 +100,7 @@ const checks: Record<keyof typeof api, () => unknown> = {
     await createClient(command({ middleware: [log.middleware], run: () => 1 }))();
     equal(log.entries().map((entry) => entry.active), [false]);
   },
-  resolve: () => equal(Object.keys(api.resolve(app, ["add"]).options), ["to"]),
+  resolveCommand: () => equal(Object.keys(api.resolveCommand(app, ["add"]).options), ["to"]),
   async responseFrom() {
     const xml = (await post("who?enc=xml")).body!;
     equal(await api.responseFrom(xml, { encoding: "xml" }), [{ name: "me" }]);
@@ -110,8 +110,10 @@ const checks: Record<keyof typeof api, () => unknown> = {
   stringifyJson: () => equal(api.stringifyJson([9007199254740993n]), "[9007199254740993]"),
   tagged: async () => equal(await (await post("mixed?enc=text")).text(), "ME\n"),
   typed: who,
-  validate: () => equal(api.validate(command({ commands: { a: command({}) } }))[0]?.path, ["a"]),
-  walk: () => equal(Array.from(api.walk(app), ({ path }) => path).slice(0, 2), [[], ["ping"]]),
+  validateTree: () =>
+    equal(api.validateTree(command({ commands: { a: command({}) } }))[0]?.path, ["a"]),
+  walkCommands: () =>
+    equal(Array.from(api.walkCommands(app), ({ path }) => path).slice(0, 2), [[], ["ping"]]),
   webSocketConnection: () => pingOver(api.webSocketConnection(new WebSocket(process.argv[2]!))),
 };
 
