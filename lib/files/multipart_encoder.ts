@@ -1,4 +1,4 @@
-import { coalesce, utf8 } from "../stream/bytes.ts";
+import { utf8 } from "../stream/bytes.ts";
 import { Channel } from "../stream/channel.ts";
 import { canceled } from "../stream/error.ts";
 import { endOf } from "../stream/events.ts";
@@ -34,13 +34,13 @@ async function* pieces(
 
 /**
  * Encodes entries as `multipart/form-data`, after `prelude`. Nothing is read
- * before the first pull. Small parts share a chunk, and a lone chunk leaves at
+ * before the first pull. What is ready comes as one batch, and a lone chunk leaves at
  * once. If a read fails, the closing boundary is never written.
  */
 export function encodeMultipart(
   entries: AsyncIterable<EntryInput>,
   { boundary, prelude }: { boundary: string; prelude: string },
-): Puller<Uint8Array> {
+): Puller<Uint8Array[]> {
   const channel = new Channel();
   const write = async (): Promise<void> => {
     if (prelude) await channel.emitOwned(utf8(prelude));
@@ -49,11 +49,11 @@ export function encodeMultipart(
       else await writeBody(channel, piece);
     }
   };
-  const chunks = (async function* (): AsyncGenerator<Uint8Array> {
+  const chunks = (async function* (): AsyncGenerator<Uint8Array[]> {
     closeAfter(channel, write());
     while (true) {
       const batch = await channel.read();
-      yield* coalesce(batch.flatMap((event) => event.type === "bytes" ? [event.bytes] : []));
+      yield batch.flatMap((event) => event.type === "bytes" ? [event.bytes] : []);
       const end = endOf(batch);
       if (end?.error) throw end.error;
       if (end) return;

@@ -44,7 +44,10 @@ export function heartbeatFrame(interval: number): Uint8Array {
 /** Encodes a batch whose values are captured already. */
 export function encodeFrames(batch: Batch): Uint8Array[] {
   const chunks: Uint8Array[] = [];
+  // Bytes that follow each other share a frame.
+  let open: { header: Uint8Array; length: number } | undefined;
   for (const event of batch) {
+    if (event.type !== "bytes") open = undefined;
     switch (event.type) {
       case "values":
         for (const run of runsOf(event.values as string[])) {
@@ -54,7 +57,11 @@ export function encodeFrames(batch: Batch): Uint8Array[] {
       case "bytes":
         for (let at = 0; at < event.bytes.length; at += LARGEST_BYTES) {
           const piece = event.bytes.subarray(at, at + LARGEST_BYTES);
-          chunks.push(frameHeader(FRAME.bytes, piece.length), piece);
+          if (!open || open.length + piece.length > LARGEST_BYTES) {
+            chunks.push((open = { header: frameHeader(FRAME.bytes, 0), length: 0 }).header);
+          }
+          putUint32(open.header, 1, open.length += piece.length);
+          chunks.push(piece);
         }
         break;
       case "head":

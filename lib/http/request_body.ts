@@ -1,6 +1,6 @@
 import { concat } from "../stream/bytes.ts";
-import { clientError, CommandError, ignore, messageOf } from "../stream/error.ts";
-import { pull, type Puller } from "../stream/iterate.ts";
+import { clientError, CommandError, messageOf } from "../stream/error.ts";
+import type { Puller } from "../stream/iterate.ts";
 import { type Limits, overLimit } from "../stream/limits.ts";
 import { after, type Deferred, deferred } from "../stream/turn.ts";
 
@@ -28,10 +28,10 @@ export class RequestBody implements Puller<Uint8Array> {
 
   /** `fail` hears at once of a body that is cut or too large. */
   constructor(
-    stream: ReadableStream<Uint8Array>,
+    source: Puller<Uint8Array>,
     { limits, fail }: { limits: Limits; fail(error: CommandError): void },
   ) {
-    this.#source = pullExactly(stream);
+    this.#source = source;
     this.#limits = limits;
     this.#fail = fail;
   }
@@ -152,27 +152,4 @@ export class RequestBody implements Puller<Uint8Array> {
     this.#filling = false;
     if (this.finished) this.onFinish?.();
   }
-}
-
-/**
- * Reads into one buffer and hands out copies, where the stream allows that. Deno would allocate
- * 64 KiB for each read however little arrives, and a small chunk would keep all of it alive.
- */
-function pullExactly(stream: ReadableStream<Uint8Array>): Puller<Uint8Array> {
-  let reader: ReadableStreamBYOBReader;
-  try {
-    reader = stream.getReader({ mode: "byob" });
-  } catch {
-    return pull(stream);
-  }
-  let buffer = new ArrayBuffer(64 * 1024);
-  return {
-    async next(): Promise<IteratorResult<Uint8Array>> {
-      const { done, value } = await reader.read(new Uint8Array(buffer));
-      if (done) return { done, value: undefined };
-      buffer = value.buffer;
-      return { done, value: value.slice() };
-    },
-    release: (reason) => reader.cancel(reason).catch(ignore),
-  };
 }

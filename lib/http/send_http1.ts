@@ -1,12 +1,12 @@
+import { coalesce } from "../stream/bytes.ts";
 import { CommandError, ignore } from "../stream/error.ts";
 import type { Address } from "./address.ts";
 import { DenoConnection } from "./deno_connection.ts";
 import { Http1Decoder } from "./http1_decoder.ts";
 import { noAnswer, type Send, type WireRequest, type WireResponse } from "./wire.ts";
-import { bodyChunks } from "./wire_body.ts";
+import { bodyBatches } from "./wire_body.ts";
 
-/** The most of an upload that goes in one write. */
-const LARGEST_CHUNK = 256 * 1024;
+const CRLF = Uint8Array.of(13, 10);
 
 /**
  * Sends over Deno's own sockets. Its `fetch` cannot read trailers. Its `node:http` resends a
@@ -77,18 +77,12 @@ class Exchange {
     await this.#connection.write(latin1(`POST ${prefix}${target} HTTP/1.1\r\n${lines}\r\n`));
     if (!body) return;
 
-    const chunks = bodyChunks(this.#request);
-    let scratch = new Uint8Array();
-    for (let result = await chunks.next(); !result.done; result = await chunks.next()) {
-      for (let at = 0; at < result.value.length; at += LARGEST_CHUNK) {
-        const data = result.value.subarray(at, at + LARGEST_CHUNK);
-        const size = latin1(`${data.length.toString(16)}\r\n`);
-        const end = size.length + data.length + 2;
-        if (scratch.length < end) scratch = new Uint8Array(end);
-        scratch.set(size);
-        scratch.set(data, size.length);
-        scratch.set([13, 10], end - 2);
-        await this.#connection.write(scratch.subarray(0, end));
+    // A batch is one chunk, since Deno's server reads large chunks twice as fast.
+    for await (const batch of bodyBatches(this.#request)) {
+      const size = batch.reduce((sum, piece) => sum + piece.length, 0);
+      if (size === 0) continue;
+      for (const piece of coalesce([latin1(`${size.toString(16)}\r\n`), ...batch, CRLF])) {
+        await this.#connection.write(piece);
       }
     }
     await this.#connection.write(latin1("0\r\n\r\n"));

@@ -11,6 +11,7 @@ import { overLimit } from "../stream/limits.ts";
 import { closeAfter } from "../stream/pipes.ts";
 import { loadLazyGlobals } from "../stream/turn.ts";
 import { type Access, authenticator, type Grant } from "./auth.ts";
+import { readBody } from "./body_reader.ts";
 import { CallTracker } from "./call_tracker.ts";
 import { FramedDialect } from "./framed_dialect.ts";
 import type { HeaderMap } from "./guards.ts";
@@ -118,7 +119,10 @@ export class Service {
     if (bodyType) {
       const stream = call.request.body;
       if (!stream) throw clientError("the request has a content type and no body");
-      exchange.body = new RequestBody(stream, { limits, fail: (error) => channel.stop(error) });
+      exchange.body = new RequestBody(readBody(stream, !headers.has("content-length")), {
+        limits,
+        fail: (error) => channel.stop(error),
+      });
       exchange.hold = !call.duplex && !route.command.duplex;
       if (!bodyType.long && Number(headers.get("content-length")) > limits.uploadSize) {
         throw overLimit(limits, "uploadSize");

@@ -1,22 +1,30 @@
 import { encodeMultipart } from "../files/multipart_encoder.ts";
-import { utf8 } from "../stream/bytes.ts";
+import { coalesce, utf8 } from "../stream/bytes.ts";
 import { pull, type Puller } from "../stream/iterate.ts";
 import type { WireRequest } from "./wire.ts";
 
-/** The chunks of a request's body. A failed read is reported, and then thrown. */
-export function bodyChunks({ body, fail, signal }: WireRequest): Puller<Uint8Array> {
-  if (!body?.entries) return pull(body ? [utf8(body.prelude)] : []);
-  const chunks = encodeMultipart(body.entries, body);
-  signal.addEventListener("abort", () => chunks.release());
-  return {
-    release: chunks.release,
-    async next(): Promise<IteratorResult<Uint8Array, unknown>> {
-      try {
-        return await chunks.next();
-      } catch (error) {
-        if (!signal.aborted) fail(error);
-        throw error;
-      }
-    },
-  };
+/** A request's body, in batches of chunks. A failed read is reported, and then thrown. */
+export async function* bodyBatches(
+  { body, fail, signal }: WireRequest,
+): AsyncGenerator<Uint8Array[]> {
+  if (!body) return;
+  if (!body.entries) return yield [utf8(body.prelude)];
+  signal.throwIfAborted();
+  const batches = encodeMultipart(body.entries, body);
+  signal.addEventListener("abort", () => batches.release());
+  try {
+    for (let result = await batches.next(); !result.done; result = await batches.next()) {
+      yield result.value;
+    }
+  } catch (error) {
+    if (!signal.aborted) fail(error);
+    throw error;
+  }
+}
+
+/** The same, one write's worth at a time. */
+export function bodyChunks(request: WireRequest): Puller<Uint8Array> {
+  return pull((async function* (): AsyncGenerator<Uint8Array> {
+    for await (const batch of bodyBatches(request)) yield* coalesce(batch);
+  })());
 }

@@ -225,7 +225,8 @@ export class Channel implements Emitter, BatchSource {
     if (bytes) {
       if (!this.#shape.started) this.#start();
       if (value.length === 0) return;
-      this.#batcher.add({ type: "bytes", bytes: value }, value.length + 16);
+      // Bytes cost nothing to encode, so their batches are larger, for fewer writes.
+      this.#batcher.add({ type: "bytes", bytes: value }, value.length / 4 + 16);
       return;
     }
     const kept = this.capture ? this.capture(value) : value;
