@@ -44,7 +44,7 @@ export interface Argument<Value = unknown, Input = unknown>
   /** Checks, and may transform, each string. */
   readonly schema?: Schema;
   /** For inference only. It is never set. */
-  readonly "~argument"?: { value: Value; input: Input };
+  readonly "~types"?: { value: Value; input: Input };
 }
 
 /**

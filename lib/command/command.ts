@@ -8,13 +8,11 @@ import type {
   EnvOfAll,
   IfRun,
   Inputs,
-  KeepLiterals,
   Mountable,
   None,
-  NoRun,
   PlainValues,
   Produced,
-  RunResult,
+  Run,
   Sendable,
   Values,
 } from "./infer.ts";
@@ -66,10 +64,10 @@ export interface CommandSettings {
 
 /**
  * What {@linkcode command} takes. The type parameters are all inferred: the
- * declared arguments, options, inherited options, output, environment, result of
- * `run` and subcommands.
+ * declared arguments, options, inherited options, output, environment, `run` function and
+ * subcommands.
  */
-export interface CommandDefinition<A, O, I, Out, Env, R, C> extends CommandSettings {
+export interface CommandDefinition<A, O, I, Out, Env, F, C> extends CommandSettings {
   /** The positional arguments, in order. */
   readonly args?: A;
   /** The options. Every command below accepts them too. */
@@ -95,14 +93,11 @@ export interface CommandDefinition<A, O, I, Out, Env, R, C> extends CommandSetti
    * The work. It emits into `out`, or returns one value, a stream or an iterator.
    * The library closes `out` when it returns or throws.
    */
-  readonly run?: (
-    context: RunContext<NoInfer<Values<A>>, NoInfer<Values<O & I>>, Env>,
-    out: Emitter<ValueOf<Out, "input">>,
-  ) => R | KeepLiterals;
+  readonly run?: F & Run<NoInfer<Out>, NoInfer<RunContext<Values<A>, Values<O & I>, Env>>>;
   /** An encoder under the name of each encoding, such as `text`. Put it after `run`. */
   readonly encoders?: Record<
     string,
-    EncoderFor<Out, Produced<Out, R>, Invocation<PlainValues<A>, Values<O & I>>>
+    EncoderFor<Out, Produced<Out, F>, Invocation<PlainValues<A>, Values<O & I>>>
   >;
   /**
    * Shows the whole response as text, where one line a value will not do. It runs
@@ -110,7 +105,7 @@ export interface CommandDefinition<A, O, I, Out, Env, R, C> extends CommandSetti
    * the call's failure.
    */
   readonly display?: (
-    response: NoInfer<CommandResponse<Produced<Out, R>>>,
+    response: NoInfer<CommandResponse<Produced<Out, F>>>,
     out: Emitter<string | Uint8Array>,
     call: NoInfer<Invocation<PlainValues<A>, Values<O & I>>>,
   ) => void | Promise<void>;
@@ -203,20 +198,17 @@ export function command<
   I extends Record<string, Option> = None,
   Out extends Output | undefined = undefined,
   Env = unknown,
-  R extends
-    | RunResult<ValueOf<Out, "input">>
-    | Promise<RunResult<ValueOf<Out, "input">>>
-    | NoRun = NoRun,
+  F = unknown,
   C extends Record<string, Command> = None,
 >(
-  definition: CommandDefinition<A, O, I, Out, Env, R, C> & NoInfer<Sendable<Produced<Out, R>>>,
+  definition: CommandDefinition<A, O, I, Out, Env, F, C> & NoInfer<Sendable<Produced<Out, F>>>,
 ): NoInfer<
   Command<{
     args: Inputs<A>;
     options: Inputs<O>;
     inherits: Values<I>;
     env: Env & EnvOfAll<C>;
-    output: IfRun<R, Produced<Out, R>>;
+    output: IfRun<F, Produced<Out, F>>;
     commands: C;
   }>
 > {

@@ -1,8 +1,6 @@
 import type { Encoded } from "../encoding/encodings.ts";
 import type { FileEntry } from "../files/entry.ts";
-import type { Argument } from "./argument.ts";
-import type { Command } from "./command.ts";
-import type { Option } from "./option.ts";
+import type { Emitter } from "../stream/emitter.ts";
 import type { Tagged, ValueOf } from "./output.ts";
 
 /**
@@ -13,16 +11,6 @@ import type { Tagged, ValueOf } from "./output.ts";
 export type None = Record<never, never>;
 
 /**
- * Stands for the result of a `run` that is not there.
- *
- * @internal
- */
-export interface NoRun {
-  /** For inference only. */
-  readonly "~noRun": true;
-}
-
-/**
  * Shows an intersection as one object, in tooltips and errors.
  *
  * @internal
@@ -30,10 +18,8 @@ export interface NoRun {
 export type Flat<T> = { [K in keyof T]: T[K] } & unknown;
 
 /** One of the two types of a declared argument or option. */
-export type SideOf<P, Side extends "value" | "input"> = P extends Option<infer Value, infer Input>
-  ? { value: Value; input: Input }[Side]
-  : P extends Argument<infer Value, infer Input> ? { value: Value; input: Input }[Side]
-  : never;
+export type SideOf<P, Side extends "value" | "input"> = P extends
+  { readonly "~types"?: infer Types } ? Types[Side & keyof Types] : never;
 
 /**
  * What `run` gets for some arguments or options.
@@ -86,22 +72,16 @@ export type RunResult<T> =
   | ReadableStream<T>;
 
 /**
- * Nothing has this type. The compiler reads a `run` with no parameters before it knows the
- * declared output, and would widen a tag such as `"file"` to `string`. Beside this, it does not.
+ * The type of `run`. The compiler resolves a conditional type before it reads the function's body,
+ * so a literal that it returns or yields, such as a tag, keeps its type there.
  *
  * @internal
  */
-export type KeepLiterals =
-  | LiteralFields
-  | Promise<LiteralFields>
-  | IterableIterator<LiteralFields>
-  | AsyncIterableIterator<LiteralFields>;
-
-/** Asks for a literal in every field, at any depth. */
-export interface LiteralFields {
-  readonly "~literal": "~literal";
-  readonly [field: string]: "~literal" | LiteralFields;
-}
+export type Run<O, Context> = [O] extends [undefined] ? (context: Context, out: Emitter) => unknown
+  : (
+    context: Context,
+    out: Emitter<ValueOf<O, "input">>,
+  ) => RunResult<ValueOf<O, "input">> | Promise<RunResult<ValueOf<O, "input">>>;
 
 /** The values in what `run` returns. */
 export type Yielded<R> = R extends ReadableStream<infer T> ? T
@@ -115,8 +95,10 @@ export type Yielded<R> = R extends ReadableStream<infer T> ? T
  *
  * @internal
  */
-export type Produced<O, R> = [O] extends [undefined]
-  ? IfRun<R, OrUnknown<Yielded<R extends AsyncIterable<unknown> ? R : Awaited<R>>>>
+export type Produced<O, F> = [O] extends [undefined]
+  ? F extends (...args: never) => infer R
+    ? OrUnknown<Yielded<R extends AsyncIterable<unknown> ? R : Awaited<R>>>
+  : never
   : ValueOf<O>;
 
 /**
@@ -124,7 +106,7 @@ export type Produced<O, R> = [O] extends [undefined]
  *
  * @internal
  */
-export type IfRun<R, T> = [NoRun, R] extends [R, NoRun] ? never : T;
+export type IfRun<F, T> = unknown extends F ? never : T;
 
 /** `T`, or `unknown` where nothing is known. */
 export type OrUnknown<T> = [T] extends [never] ? unknown : T;
@@ -155,8 +137,8 @@ export type ValueUnder<O, Tag> = O extends Tagged<infer Field, infer Types>
  *
  * @internal
  */
-export type FieldOf<C, Field extends string, Missing = None> = C extends Command<infer S>
-  ? Field extends keyof S ? S[Field] : Missing
+export type FieldOf<C, Field extends string, Missing = None> = C extends
+  { readonly "~signature"?: infer S } ? Field extends keyof S ? S[Field] : Missing
   : never;
 
 /**

@@ -60,7 +60,7 @@ export interface Option<Value = unknown, Input = unknown> extends OptionConfig {
   /** Where a list splits each of its values. */
   readonly delimiter?: string;
   /** For inference only. It is never set. */
-  readonly "~option"?: { value: Value; input: Input };
+  readonly "~types"?: { value: Value; input: Input };
 }
 
 /**

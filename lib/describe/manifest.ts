@@ -9,7 +9,7 @@ import { rootOf } from "../command/tree.ts";
 import { type JsonSchema, jsonSchemaOf, taggedSchema } from "./json_schema.ts";
 
 /** An argument in a {@linkcode Manifest}. */
-export interface ArgumentManifest extends Omit<Argument, "schema" | "~argument"> {
+export interface ArgumentManifest extends Omit<Argument, "schema" | "~types"> {
   /** Its name. */
   name: string;
   /** What each word must be, if its validator can say. */

@@ -1,4 +1,3 @@
-import type { Command } from "../command/command.ts";
 import { type Duration, parseDuration } from "../command/duration.ts";
 import type { FieldOf, Flat, None } from "../command/infer.ts";
 import { type CommandRequest, readInput, splitByName } from "../command/request.ts";
@@ -45,15 +44,16 @@ export type Caller<Input, Value> = None extends Input ? (
  * @typeParam Tree The type of the command tree.
  * @typeParam Above The options of the commands above it.
  */
-export type Client<Tree extends Command, Above = None> =
+export type Client<Tree, Above = None> =
   & ([FieldOf<Tree, "output", never>] extends [never] ? unknown : Caller<
     Flat<FieldOf<Tree, "args"> & FieldOf<Tree, "options"> & Above>,
     FieldOf<Tree, "output">
   >)
   & {
-    readonly [Name in keyof FieldOf<Tree, "commands">]: FieldOf<Tree, "commands">[Name] extends
-      infer Child extends Command ? Client<Child, Above & FieldOf<Tree, "options">>
-      : never;
+    readonly [Name in keyof FieldOf<Tree, "commands">]: Client<
+      FieldOf<Tree, "commands">[Name],
+      Above & FieldOf<Tree, "options">
+    >;
   };
 
 /** A call that is about to start. */

@@ -1,12 +1,15 @@
 import { utf8 } from "../stream/bytes.ts";
 import { Channel } from "../stream/channel.ts";
-import { canceled } from "../stream/error.ts";
+import { canceled, clientError } from "../stream/error.ts";
 import { endOf } from "../stream/events.ts";
 import { iterate, pull, type Puller } from "../stream/iterate.ts";
 import { closeAfter } from "../stream/pipes.ts";
 import type { EntryInput, FileBody } from "./entry.ts";
 import { formatPartHeaders } from "./part_headers.ts";
 import { chunksOf, isBlob } from "./upload.ts";
+
+/** A larger chunk is cut up, so that flow control can pause inside it. */
+const LARGEST_PIECE = 256 * 1024;
 
 /**
  * A new boundary with 192 random bits. It is as long as one may be and has few
@@ -71,7 +74,12 @@ async function writeBody(channel: Channel, body: FileBody): Promise<void> {
     while (true) {
       const result = await channel.stopper.race(chunks.next());
       if (result.done) return;
-      await channel.emitOwned(result.value);
+      if (!(result.value instanceof Uint8Array)) {
+        throw clientError("cannot upload a stream whose chunks are not bytes");
+      }
+      for (let at = 0; at < result.value.length; at += LARGEST_PIECE) {
+        await channel.emitOwned(result.value.subarray(at, at + LARGEST_PIECE));
+      }
     }
   } finally {
     chunks.release();

@@ -28,8 +28,11 @@ export class FramedDecoder implements EventDecoder {
   heartbeat: number | undefined;
   #frames: FrameDecoder;
   #text = new TextDecoder("utf-8", { fatal: true });
+  #onRead: ((bytes: number) => void) | undefined;
 
-  constructor(limits: Limits) {
+  /** `onRead` hears how much of the request the server has read. */
+  constructor(limits: Limits, onRead?: (bytes: number) => void) {
+    this.#onRead = onRead;
     this.#frames = new FrameDecoder({ limits, checkType, streamed: FRAME.bytes });
   }
 
@@ -75,6 +78,9 @@ export class FramedDecoder implements EventDecoder {
         };
       case FRAME.heartbeat:
         if (typeof fields.interval === "number") this.heartbeat = fields.interval;
+        return;
+      case FRAME.acknowledgement:
+        if (typeof fields.read === "number") this.#onRead?.(fields.read);
         return;
       case FRAME.end: {
         const { ok, error, exitCode } = fields;

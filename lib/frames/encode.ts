@@ -41,6 +41,11 @@ export function heartbeatFrame(interval: number): Uint8Array {
   return jsonFrame(FRAME.heartbeat, { interval });
 }
 
+/** Says how many bytes of the request's body the server has read. */
+export function acknowledgementFrame(read: number): Uint8Array {
+  return jsonFrame(FRAME.acknowledgement, { read });
+}
+
 /** Encodes a batch whose values are captured already. */
 export function encodeFrames(batch: Batch): Uint8Array[] {
   const chunks: Uint8Array[] = [];

@@ -10,6 +10,7 @@ export const FRAME = {
   note: 0x4e, // N
   progress: 0x50, // P
   heartbeat: 0x4b, // K
+  acknowledgement: 0x41, // A
   end: 0x5a, // Z
 } as const;
 

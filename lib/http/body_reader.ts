@@ -3,7 +3,7 @@ import { pull, type Puller } from "../stream/iterate.ts";
 
 /** The buffer starts small, for a sender of small chunks, and doubles while reads fill it. */
 const SMALLEST_READ = 4 * 1024;
-const LARGEST_READ = 44 * 1024;
+const LARGEST_READ = 32 * 1024;
 /** A burst ends by itself after 128 full reads. This is for other runtimes. */
 const LARGEST_BURST = 8 * 1024 * 1024;
 /** A read that takes more microtasks than this is waiting for the network. */

@@ -17,6 +17,8 @@ export interface Dialect {
   head(whole: boolean): { status: number; headers: HeaderMap };
   /** A sign of life, in a dialect that has one. */
   heartbeat?(interval: number): Uint8Array;
+  /** Says how many bytes of the request's body are read, in a dialect that can. */
+  acknowledgement?(read: number): Uint8Array;
 }
 
 const STATUS_BY_CODE = new Map<string | undefined, number>([

@@ -1,5 +1,5 @@
 import { joinEncoded } from "../encoding/encodings.ts";
-import { encodeFrames, heartbeatFrame } from "../frames/encode.ts";
+import { acknowledgementFrame, encodeFrames, heartbeatFrame } from "../frames/encode.ts";
 import { FRAMED } from "../frames/protocol.ts";
 import type { CommandError } from "../stream/error.ts";
 import type { Batch, CallEvent } from "../stream/events.ts";
@@ -30,6 +30,10 @@ export class FramedDialect implements Dialect {
 
   heartbeat(interval: number): Uint8Array {
     return heartbeatFrame(interval);
+  }
+
+  acknowledgement(read: number): Uint8Array {
+    return acknowledgementFrame(read);
   }
 }
 

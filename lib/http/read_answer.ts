@@ -10,6 +10,7 @@ import type { Head } from "../stream/events.ts";
 import type { Limits } from "../stream/limits.ts";
 import { isMediaType } from "../stream/output_shape.ts";
 import { withoutSecrets } from "./address.ts";
+import type { UploadWindow } from "./upload_window.ts";
 import type { WireResponse } from "./wire.ts";
 
 /** How much of an error page is read. */
@@ -27,10 +28,15 @@ export function isFramed(response: WireResponse): boolean {
 /** Sends an answer into a channel, in whichever dialect it came. */
 export async function readAnswer(
   channel: Channel,
-  { response, limits }: { response: WireResponse; limits: Limits },
+  { response, limits, window }: { response: WireResponse; limits: Limits; window?: UploadWindow },
 ): Promise<void> {
   const { body } = response;
-  if (isFramed(response)) return await pump(channel, { body, decoder: new FramedDecoder(limits) });
+  if (isFramed(response)) {
+    return await pump(channel, {
+      body,
+      decoder: new FramedDecoder(limits, (read) => window?.acknowledge(read)),
+    });
+  }
   if (response.status !== 200) throw await channel.stopper.race(earlyError(response));
 
   const format = formatOf(response);

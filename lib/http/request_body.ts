@@ -14,8 +14,9 @@ const LINGER_IDLE_MS = 2_000;
 export class RequestBody implements Puller<Uint8Array> {
   /** Whether all of it has arrived, or never will. */
   finished = false;
-  /** Called when that becomes so. */
-  onFinish: (() => void) | undefined;
+  /** How many bytes of it have been taken in. */
+  received = 0;
+  #onChange: (() => void) | undefined;
   #source: Puller<Uint8Array>;
   #limits: Limits;
   #fail: (error: CommandError) => void;
@@ -36,9 +37,9 @@ export class RequestBody implements Puller<Uint8Array> {
     this.#fail = fail;
   }
 
-  /** How many bytes of the upload have arrived. */
-  get total(): number {
-    return this.#total;
+  /** Calls back whenever more is taken in, and at the end. */
+  watch(onChange: () => void): void {
+    this.#onChange = onChange;
   }
 
   /** Whether no more is taken in until some is read. */
@@ -71,6 +72,7 @@ export class RequestBody implements Puller<Uint8Array> {
       const end = value.indexOf(10);
       chunks.push(end < 0 ? value : value.subarray(0, end));
       size += value.length;
+      this.received += end < 0 ? value.length : end + 1;
       if (end < 0) continue;
       this.#accept(value.subarray(end + 1));
       return new TextDecoder().decode(concat(chunks));
@@ -117,6 +119,7 @@ export class RequestBody implements Puller<Uint8Array> {
   }
 
   #wake(): void {
+    this.#onChange?.();
     this.#arrival?.resolve();
     this.#arrival = undefined;
   }
@@ -126,6 +129,7 @@ export class RequestBody implements Puller<Uint8Array> {
     this.#queue.push(chunk);
     this.#queued += chunk.length;
     this.#total += chunk.length;
+    this.received += chunk.length;
     if (this.#total > this.#limits.uploadSize && !this.#error) {
       this.#fail(this.#error = overLimit(this.#limits, "uploadSize"));
     }
@@ -150,6 +154,5 @@ export class RequestBody implements Puller<Uint8Array> {
       this.#wake();
     }
     this.#filling = false;
-    if (this.finished) this.onFinish?.();
   }
 }

@@ -1,14 +1,21 @@
-import { type Bytes, type Chunk, concat, toBytes } from "../stream/bytes.ts";
+import { toBytes } from "../stream/bytes.ts";
 import type { Channel } from "../stream/channel.ts";
 import { CommandError, ignore } from "../stream/error.ts";
 import { type Batch, endOf } from "../stream/events.ts";
 import { after, deferred, nextTurn } from "../stream/turn.ts";
 import type { Dialect } from "./dialect.ts";
 import type { HeaderMap } from "./guards.ts";
+import { PendingOutput } from "./pending_output.ts";
 import type { RequestBody } from "./request_body.ts";
+import { ACKNOWLEDGED_STEP } from "./upload_window.ts";
 
 /** The most output that is held back while an upload is still coming. */
 const HOLD_BYTES = 16 * 1024 * 1024;
+/**
+ * Past that, output leaves in portions until the upload has arrived. On each write Deno takes in
+ * more of the request, whether or not anything is reading it.
+ */
+const PORTION_BYTES = 1024 * 1024;
 /** After this long with no output, the responder looks out for a disconnect. */
 const QUIET_MS = 100;
 /** A batch that waits for no I/O comes within so many microtasks, and so needs no timer. */
@@ -28,14 +35,16 @@ export interface Exchange {
   body?: RequestBody;
   /** Whether output waits until the body has arrived. */
   hold?: boolean;
+  /** Whether the client is told how much of the body has been read. */
+  acknowledges?: boolean;
 }
 
 /** Turns a call's batches into a `Response`. */
 export class Responder {
   #channel: Channel;
   #exchange: Exchange;
-  #chunks: Chunk[] = [];
-  #size = 0;
+  #output = new PendingOutput();
+  #acknowledgeAt = 0;
   #ended = false;
   #left = false;
   #reading = false;
@@ -50,26 +59,30 @@ export class Responder {
   /** Resolves when the status is known. */
   async respond(): Promise<Response> {
     const exchange = this.#exchange;
-    const { dialect } = exchange;
+    const { dialect, body } = exchange;
+    body?.watch(() => {
+      if (body.finished || (this.#acknowledgeAt > 0 && body.received >= this.#acknowledgeAt)) {
+        this.#wake();
+      }
+    });
     let quiet = false;
     let signal: AbortSignal | undefined;
     let onAbort: (() => void) | undefined;
     while (!this.#ended) {
-      const holding = this.#holding();
+      const holding = this.#holding(HOLD_BYTES);
       // With frames, starting the body costs nothing, and its cancel tells of a disconnect.
       if (!holding && (dialect.started || (quiet && dialect.heartbeat))) break;
-      if (holding) exchange.body!.onFinish = () => this.#wake();
-      else if (quiet && !signal) {
+      if (!holding && quiet && !signal) {
         signal = exchange.request.signal;
         signal.addEventListener("abort", onAbort = () => this.#leave());
         if (signal.aborted) this.#leave();
       }
-      const received = exchange.body?.total;
+      const received = body?.received;
       const patience = holding ? exchange.heartbeat * STALLED_HEARTBEATS : undefined;
       await this.#wait(quiet ? patience : QUIET_MS);
       if (this.#encode()) continue;
       // Behind an upload that nobody reads, only a write can find that the client has gone.
-      if (quiet && holding && exchange.body!.full && exchange.body!.total === received) {
+      if (quiet && holding && body!.full && body!.received === received) {
         exchange.hold = false;
       }
       quiet = true;
@@ -85,31 +98,30 @@ export class Responder {
     if (this.#ended && !dialect.cut) {
       // With an upload still coming the length stays unsaid: once it is met, Deno resets the
       // connection, and a client that sends before it reads loses the answer.
-      if (exchange.body?.finished !== false) return new Response(this.#whole(), init);
+      if (body?.finished !== false) return new Response(this.#output.whole(), init);
       delete init.headers["content-length"];
-    } else if (dialect.heartbeat) this.#chunks.unshift(dialect.heartbeat(exchange.heartbeat));
+    } else if (dialect.heartbeat) {
+      const acknowledgement = this.#acknowledgement();
+      if (acknowledgement) this.#output.addFirst(acknowledgement);
+      this.#output.addFirst(dialect.heartbeat(exchange.heartbeat));
+    }
     // A length that is never reached shows a cut where chunks cannot, as over HTTP/1.0.
     if (this.#ended && dialect.cut) {
-      init.headers["content-length"] ??= String(toBytes(this.#whole()).length + 1);
+      init.headers["content-length"] ??= String(toBytes(this.#output.whole()).length + 1);
     }
     init.headers["x-accel-buffering"] = "no";
     init.headers["cache-control"] ??= "no-store, no-transform";
     return new Response(this.#stream(), init);
   }
 
-  #whole(): string | Bytes {
-    const chunks = this.#chunks;
-    return (chunks.length === 1 ? chunks[0] : concat(chunks.map(toBytes))) as string | Bytes;
-  }
-
-  #holding(): boolean {
+  #holding(upTo: number): boolean {
     const { hold, body } = this.#exchange;
-    return hold === true && !body!.finished && this.#size < HOLD_BYTES;
+    return hold === true && !body!.finished && this.#output.size < upTo;
   }
 
-  /** Waits for a batch or the end of the upload, for at most `ms`. */
-  async #wait(ms: number | undefined): Promise<void> {
-    if (this.#batch) return;
+  /** Waits for a batch or for news of the upload. Returns whether `ms` passed first. */
+  async #wait(ms: number | undefined): Promise<boolean> {
+    if (this.#batch) return false;
     let woken = false;
     this.#wake = () => woken = true;
     if (!this.#reading) {
@@ -121,12 +133,13 @@ export class Responder {
       });
     }
     for (let i = 0; i < PROMPT_TICKS && !woken; i++) await undefined;
-    if (woken) return;
-    const { promise, resolve } = deferred<void>();
-    this.#wake = resolve;
-    const cancel = ms === undefined ? undefined : after(ms, resolve);
-    await promise;
+    if (woken) return false;
+    const { promise, resolve } = deferred<boolean>();
+    this.#wake = () => resolve(false);
+    const cancel = ms === undefined ? undefined : after(ms, () => resolve(true));
+    const timedOut = await promise;
     cancel?.();
+    return timedOut;
   }
 
   /** Encodes the batch that has come, if one has. */
@@ -135,11 +148,16 @@ export class Responder {
     if (!batch) return false;
     this.#batch = undefined;
     this.#ended = endOf(batch) !== undefined;
-    for (const chunk of this.#exchange.dialect.encode(batch)) {
-      if (chunk.length > 0) this.#chunks.push(chunk);
-      this.#size += chunk.length;
-    }
+    for (const chunk of this.#exchange.dialect.encode(batch)) this.#output.add(chunk);
     return true;
+  }
+
+  /** A frame that says how much of the upload is read, if one is due. */
+  #acknowledgement(): Uint8Array | undefined {
+    const { body, dialect, acknowledges } = this.#exchange;
+    if (!acknowledges || body!.finished || body!.received < this.#acknowledgeAt) return;
+    this.#acknowledgeAt = body!.received + ACKNOWLEDGED_STEP;
+    return dialect.acknowledgement?.(body!.received);
   }
 
   #leave(): void {
@@ -149,20 +167,35 @@ export class Responder {
   }
 
   #stream(): ReadableStream<Uint8Array> {
-    const { dialect, heartbeat } = this.#exchange;
     return new ReadableStream<Uint8Array>({
       pull: async (controller) => {
-        while (this.#chunks.length === 0 && !this.#ended) {
-          await this.#wait(dialect.heartbeat && heartbeat);
-          if (!this.#encode() && dialect.heartbeat) this.#chunks.push(dialect.heartbeat(heartbeat));
-        }
+        await this.#gather();
         if (this.#left) return;
-        if (this.#chunks.length === 0) return await this.#finish(controller);
-        for (const chunk of this.#chunks) controller.enqueue(toBytes(chunk));
-        this.#chunks = [];
+        if (this.#output.size === 0) return await this.#finish(controller);
+        for (const chunk of this.#output.take(PORTION_BYTES)) controller.enqueue(chunk);
       },
       cancel: () => this.#leave(),
     }, { highWaterMark: 0 });
+  }
+
+  /** Waits until there is something to write, or the call has ended. */
+  async #gather(): Promise<void> {
+    const { dialect, heartbeat } = this.#exchange;
+    let due: number | undefined;
+    while (!this.#ended) {
+      const acknowledgement = this.#acknowledgement();
+      if (acknowledgement) return this.#output.add(acknowledgement);
+      let ms = dialect.heartbeat && heartbeat;
+      if (this.#output.size > 0) {
+        if (!this.#holding(PORTION_BYTES)) return;
+        // A portion that fills slowly still leaves in time to count as a sign of life.
+        ms = (due ??= Date.now() + heartbeat / 2) - Date.now();
+        if (ms <= 0) return;
+      }
+      const timedOut = await this.#wait(ms);
+      if (this.#encode() || !timedOut || this.#output.size > 0 || !dialect.heartbeat) continue;
+      return this.#output.add(dialect.heartbeat(heartbeat));
+    }
   }
 
   async #finish(controller: ReadableStreamDefaultController<Uint8Array>): Promise<void> {

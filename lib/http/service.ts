@@ -50,7 +50,7 @@ export interface IncomingCall {
   query: string;
   request: Pick<Request, "headers" | "signal"> & { body: ReadableStream<Uint8Array> | null };
   framed: boolean;
-  /** Whether the transport is known to carry both directions at once. */
+  /** Whether the transport carries both directions at once, with flow control of its own. */
   duplex?: boolean;
   /** A Worker's context, without which its work is dropped when the client leaves. */
   context?: { waitUntil?(work: Promise<unknown>): void };
@@ -123,6 +123,7 @@ export class Service {
         limits,
         fail: (error) => channel.stop(error),
       });
+      exchange.acknowledges = call.framed && !call.duplex;
       exchange.hold = !call.duplex && !route.command.duplex;
       if (!bodyType.long && Number(headers.get("content-length")) > limits.uploadSize) {
         throw overLimit(limits, "uploadSize");

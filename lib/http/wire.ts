@@ -1,6 +1,7 @@
 import type { EntryInput } from "../files/entry.ts";
 import { CommandError, incomplete, messageOf } from "../stream/error.ts";
 import type { Puller } from "../stream/iterate.ts";
+import type { UploadWindow } from "./upload_window.ts";
 
 /** A call as a client's transport sends it. */
 export interface WireRequest {
@@ -20,6 +21,7 @@ export interface WireBody {
   prelude: string;
   boundary: string;
   entries: AsyncIterable<EntryInput> | undefined;
+  window: UploadWindow;
 }
 
 /** An answer as a client's transport receives it. */

@@ -11,9 +11,14 @@ export async function* bodyBatches(
   if (!body.entries) return yield [utf8(body.prelude)];
   signal.throwIfAborted();
   const batches = encodeMultipart(body.entries, body);
-  signal.addEventListener("abort", () => batches.release());
+  signal.addEventListener("abort", () => {
+    batches.release();
+    body.window.acknowledge(Infinity);
+  });
   try {
     for (let result = await batches.next(); !result.done; result = await batches.next()) {
+      await body.window.take(result.value.reduce((size, chunk) => size + chunk.length, 0));
+      signal.throwIfAborted();
       yield result.value;
     }
   } catch (error) {

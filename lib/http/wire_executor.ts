@@ -10,6 +10,7 @@ import { type Limits, overLimit, resolveLimits } from "../stream/limits.ts";
 import { authorizationOf, type Credential } from "./credential.ts";
 import { formatQuery, LONG_CALL } from "./query.ts";
 import { isFramed, readAnswer } from "./read_answer.ts";
+import { UploadWindow } from "./upload_window.ts";
 import type { Send, WireRequest } from "./wire.ts";
 
 /** A longer query goes in the body. nginx takes a request line of 8 KiB. */
@@ -100,7 +101,12 @@ async function exchange(
     const boundary = newBoundary();
     const type = long ? LONG_CALL : "multipart/form-data";
     headers["content-type"] = upload ? `${type}; boundary=${boundary}` : type;
-    outgoing.body = { prelude: long ? `${query}\n` : "", boundary, entries: upload };
+    outgoing.body = {
+      prelude: long ? `${query}\n` : "",
+      boundary,
+      entries: upload,
+      window: new UploadWindow(),
+    };
   }
   try {
     const response = await channel.stopper.race(wire.send(outgoing));
@@ -114,7 +120,7 @@ async function exchange(
           : 'only a cmdstream server takes so many arguments with an upload, unless dialect is "kubo"',
       );
     }
-    await readAnswer(channel, { response, limits: wire.limits });
+    await readAnswer(channel, { response, limits: wire.limits, window: outgoing.body?.window });
     return true;
   } finally {
     done.abort();

@@ -19,6 +19,8 @@ interface Scenario {
   title(size: number): string;
   /** Also runs a tenth of the size, to compare the times. */
   linear?: boolean;
+  /** Its goal is to complete, or to stay flat, so its peak is shown and not judged. */
+  anyPeak?: boolean;
 }
 
 const GIB = 2 ** 30;
@@ -30,8 +32,8 @@ const SCENARIOS: Record<ScenarioName, Scenario> = {
   values: { size: 50_000_000, linear: true, title: (n) => `${round(n)} values` },
   files: { size: 200_000, linear: true, title: (n) => `${round(n)} files of 1 KiB from disk` },
   stall: { size: 30, title: (n) => `Readers of values and of bytes stall for ${n} s` },
-  cancel: { size: 10_000, title: (n) => `${round(n)} cancelled calls, twice` },
-  streams: { size: 1000, title: (n) => `${round(n)} streams open at once` },
+  cancel: { size: 10_000, anyPeak: true, title: (n) => `${round(n)} cancelled calls, twice` },
+  streams: { size: 1000, anyPeak: true, title: (n) => `${round(n)} streams open at once` },
   websocket: {
     size: 2 * GIB,
     title: (n) => `Stalled readers and a ${gib(n)} upload on one WebSocket`,
@@ -57,7 +59,7 @@ async function runOnce(name: ScenarioName, size: number) {
 async function soak(name: ScenarioName, size: number) {
   const tenth = SCENARIOS[name].linear ? await runOnce(name, Math.ceil(size / 10)) : undefined;
   const whole = await runOnce(name, size);
-  const peaks = [peak(whole.serverPeak), peak(whole.peak)];
+  const peaks = [whole.serverPeak, whole.peak].map((bytes) => peak(bytes, SCENARIOS[name]));
   const more = Object.entries(whole.growth ?? {}).map(([side, added]) => flat(side, added));
   if (tenth) more.push(linear(tenth.seconds, whole.seconds));
   const shown = ({ figure, met }: Check) => met ? figure : `**${figure}**`;

@@ -91,7 +91,7 @@ for (const [name, { target, contentType, body, frames }] of Object.entries(recor
   });
 }
 
-Deno.test("a reader of version 1 passes over heartbeats, optional frames and unknown fields", async () => {
+Deno.test("a reader of version 1 passes over heartbeats, acknowledgements, optional frames and unknown fields", async () => {
   assertEquals(await meaningOf(recorded.extended), { ...NOTHING, values: [1] });
 });
 

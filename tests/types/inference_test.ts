@@ -111,7 +111,7 @@ Deno.test("the output is inferred from what run returns, into encoders, hooks an
 Deno.test("a client narrows tagged values by their tag", async () => {
   const app = command({
     output: tagged("type", { a: typed<{ n: number }>(), b: z.object({ s: z.string() }) }),
-    *run() {
+    *run(_) {
       yield { type: "a", n: 1 };
       yield { type: "b", s: "x" };
     },
@@ -123,15 +123,37 @@ Deno.test("a client narrows tagged values by their tag", async () => {
   assertEquals(got, [1, "x"]);
 });
 
-Deno.test("a run with no parameters can return a member of a declared union", async () => {
+Deno.test("a run can return a member of a declared union", async () => {
   const output = typed<{ state: "up"; peer: { role: "leader" } } | { state: "down" }>();
   const app = command({
     commands: {
-      now: command({ output, run: () => ({ state: "up", peer: { role: "leader" } }) }),
-      later: command({ output, run: async () => await { state: "down" } }),
+      now: command({ output, run: (_) => ({ state: "up", peer: { role: "leader" } }) }),
+      later: command({ output, run: async (_) => await { state: "down" } }),
     },
   });
   assertEquals(await createClient(app).later(), [{ state: "down" }]);
+});
+
+Deno.test("promises that run makes keep their own types", async () => {
+  const app = command({
+    commands: {
+      made: command({ run: ({ signal }) => new Promise((resolve) => resolve(signal.aborted)) }),
+      bare: command({ run: () => new Promise((resolve) => resolve(1)) }),
+      chained: command({ run: () => Promise.resolve().then(() => ({ n: 1 })) }),
+      declared: command({
+        output: typed<number>(),
+        run: ({ path }) => Promise.resolve().then(() => path.length),
+      }),
+      yielded: command({
+        async *run({ path }) {
+          yield await Promise.resolve().then(() => path.length);
+        },
+      }),
+    },
+  });
+  const client = createClient(app);
+  is<{ n: number }[]>()(await client.chained());
+  assertEquals(is<number[]>()(await client.yielded()), [1]);
 });
 
 Deno.test("recursive, optional and unknown output counts as JSON data", async () => {
