@@ -65,8 +65,6 @@ export type Inputs<P> = Flat<
 export type RunResult<T> =
   | void
   | T
-  | Generator<T>
-  | AsyncGenerator<T>
   | IterableIterator<T>
   | AsyncIterable<T>
   | ReadableStream<T>;

@@ -1,5 +1,5 @@
 import { buildGo } from "../../interop/go.ts";
-import { APP } from "../../support/process.ts";
+import { APP, ROOT, runOk } from "../../support/process.ts";
 import { tempDir } from "../../support/temp.ts";
 import { largeCli } from "../apps/large_tree.ts";
 import { expect, median } from "../contenders/data.ts";
@@ -16,6 +16,13 @@ const PONG = '{"Index":1,"Name":"pong"}\n';
 
 async function script(source: string, { stack }: Setting): Promise<string> {
   return `${stack.use(await tempDir({ "app.ts": source })).path}/app.ts`;
+}
+
+/** The command line of a program as `deno bundle` leaves it: one file, with no types. */
+async function bundled(entry: string, setting: Setting): Promise<string[]> {
+  const output = (await script("", setting)).replace(/ts$/, "js");
+  await runOk([Deno.execPath(), "bundle", "--config", `${ROOT}/deno.json`, "-o", output, entry]);
+  return [Deno.execPath(), "run", "-A", "--no-config", output];
 }
 
 /** A contender whose every sample is the median of several starts. */
@@ -50,6 +57,8 @@ export default {
     "cmdstream-small": starting(() => [...DENO_RUN, `${BENCH}/apps/ping.ts`]),
     "cmdstream-500": starting(async (it) => [...DENO_RUN, await script(largeCli(500), it)]),
     "cmdstream-run": starting(() => APP),
+    "cmdstream-small-bundled": starting((it) => bundled(`${BENCH}/apps/ping.ts`, it)),
+    "cmdstream-500-bundled": starting(async (it) => bundled(await script(largeCli(500), it), it)),
     empty: starting(
       async (it) => [Deno.execPath(), "run", "--no-config", await script("", it)],
       "",
