@@ -27,7 +27,7 @@ function checkType(type: number): void {
 export class FramedDecoder implements EventDecoder {
   heartbeat: number | undefined;
   #frames: FrameDecoder;
-  #text = new TextDecoder("utf-8", { fatal: true });
+  #text = new TextDecoder();
   #onRead: ((bytes: number) => void) | undefined;
 
   /** `onRead` hears how much of the request the server has read. */
@@ -55,7 +55,10 @@ export class FramedDecoder implements EventDecoder {
       protocolError(`the answer has a malformed ${String.fromCharCode(type)} frame`, cause);
     let json;
     try {
-      json = parseExact(this.#text.decode(payload));
+      const text = this.#text.decode(payload);
+      // A strict decoder is slower, so it sees only what may hold bad bytes.
+      if (text.includes("\uFFFD")) new TextDecoder("utf-8", { fatal: true }).decode(payload);
+      json = parseExact(text);
     } catch (cause) {
       throw malformed(cause);
     }

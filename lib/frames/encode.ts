@@ -25,15 +25,23 @@ export function captureForFrames(limits: Limits): Capture {
   };
 }
 
-function textFrame(type: number, text: string): Uint8Array {
-  const frame = utf8(ROOM_FOR_HEADER + text);
+/** Encodes text that starts with room for the header. */
+function frameOf(type: number, text: string): Uint8Array {
+  const frame = utf8(text);
   frame[0] = type;
   putUint32(frame, 1, frame.length - HEADER_SIZE);
   return frame;
 }
 
 function jsonFrame(type: number, value: unknown): Uint8Array {
-  return textFrame(type, stringifyExact(value));
+  return frameOf(type, ROOM_FOR_HEADER + stringifyExact(value));
+}
+
+/** The brackets go on before the join, which saves a copy of the whole text. */
+function valuesFrame(run: string[]): Uint8Array {
+  run[0] = `${ROOM_FOR_HEADER}[${run[0]}`;
+  run[run.length - 1] += "]";
+  return frameOf(FRAME.values, run.join(","));
 }
 
 /** A sign of life, which promises the next within `interval` milliseconds. */
@@ -56,7 +64,7 @@ export function encodeFrames(batch: Batch): Uint8Array[] {
     switch (event.type) {
       case "values":
         for (const run of runsOf(event.values as string[])) {
-          chunks.push(textFrame(FRAME.values, `[${run.join(",")}]`));
+          chunks.push(valuesFrame(run));
         }
         break;
       case "bytes":
@@ -104,5 +112,5 @@ function* runsOf(values: string[]): Generator<string[]> {
     }
     size += length;
   }
-  yield start === 0 ? values : values.slice(start);
+  yield values.slice(start);
 }

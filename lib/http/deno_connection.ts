@@ -4,9 +4,9 @@ import { unreachable } from "./wire.ts";
 
 /** Shorter than servers wait, so that a request seldom meets a closing connection. */
 const IDLE_MS = 4000;
-/** A buffer starts small, and grows while reads keep filling it. */
+/** A buffer grows while reads fill it. A larger one is slower: each is fresh memory from the OS. */
 const SMALLEST_BUFFER = 4 * 1024;
-const LARGEST_BUFFER = 256 * 1024;
+const LARGEST_BUFFER = 64 * 1024;
 
 /** Whether this runtime is Deno. */
 export function isDeno(): boolean {

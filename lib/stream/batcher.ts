@@ -12,12 +12,6 @@ const SLICE_MS = 4;
 /** The same, counted in emits, for edge runtimes whose clock stands still. */
 const SLICE_EMITS = 32768;
 
-/**
- * While immediates keep coming, Deno looks at its sockets only about every 60th turn. So after
- * this many full slices in a row, a producer waits for a timer, which does let them in.
- */
-const SLICES_PER_REST = 4;
-
 const READY = Promise.resolve();
 
 /**
@@ -34,7 +28,7 @@ export class Batcher {
   #sliceStart = 0;
   #sliceEmits = 0;
   #overdue = false;
-  #busySlices = 0;
+  #busy = false;
   #waiter: Deferred<void> | undefined;
 
   /** Reads the next batch. */
@@ -67,7 +61,10 @@ export class Batcher {
    */
   pace(): Promise<void> {
     if (!this.#cancelTurn) {
-      this.#cancelTurn = onNextTurn(() => this.#onTurn());
+      // While immediates keep coming, Deno looks at its sockets only about every 60th turn. A timer
+      // lets them in, and for a busy producer it is due by the end of the slice.
+      const onTurn = (): void => this.#onTurn();
+      this.#cancelTurn = this.#busy ? after(0, onTurn) : onNextTurn(onTurn);
       this.#sliceStart = Date.now();
       this.#sliceEmits = 0;
     } else {
@@ -133,11 +130,8 @@ export class Batcher {
 
   #onTurn(): void {
     this.#cancelTurn = undefined;
-    this.#busySlices = this.#overdue ? this.#busySlices + 1 : 0;
-    if (this.#busySlices > SLICES_PER_REST) {
-      this.#busySlices = -1;
-      this.#cancelTurn = after(0, () => this.#onTurn());
-    } else this.#overdue = false;
+    this.#busy = this.#overdue;
+    this.#overdue = false;
     this.#send();
     this.#wake();
   }

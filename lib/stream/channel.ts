@@ -90,6 +90,13 @@ export class Channel implements Emitter, BatchSource {
     }
   }
 
+  /** Adds another call's values all at once, and returns true, if none needs a look of its own. */
+  passOn(values: unknown[]): boolean {
+    if (!this.open || this.check || this.capture || !this.#shape.takesValues) return false;
+    this.#batcher.add({ type: "values", values }, values.length * NOMINAL_WEIGHT);
+    return true;
+  }
+
   /** Adds the value that `run` returned. It leaves with the end of the call. */
   putSingle(value: unknown): Promise<void> | undefined {
     this.single = !this.#shape.started;

@@ -52,6 +52,7 @@ export async function relayBatch(channel: Channel, batch: Batch): Promise<boolea
     let wait: Promise<void> | undefined;
     switch (event.type) {
       case "values":
+        if (channel.passOn(event.values)) break;
         for (const value of event.values) {
           if ((wait = channel.put(value))) await wait;
         }

@@ -20,6 +20,11 @@ export class OutputShape {
     return this.#started;
   }
 
+  /** Whether the output has begun as values. */
+  get takesValues(): boolean {
+    return this.#started && this.#bytes === false;
+  }
+
   /** Adds to the head. */
   declare(head: Head): void {
     const { length, contentType } = head;
