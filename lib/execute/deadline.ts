@@ -1,6 +1,7 @@
 import { formatDuration } from "../command/duration.ts";
 import type { Channel } from "../stream/channel.ts";
 import { canceled, clientError, CommandError } from "../stream/error.ts";
+import { after } from "../stream/turn.ts";
 
 /**
  * Only the side that runs a command can end it normally at its deadline. A caller
@@ -9,7 +10,7 @@ import { canceled, clientError, CommandError } from "../stream/error.ts";
 const PARTIAL_GRACE_MS = 1000;
 
 /** The error of a deadline. It reads the same on every transport. */
-export function timedOut(ms: number): CommandError {
+function timedOut(ms: number): CommandError {
   return new CommandError(`the command timed out after ${formatDuration(ms)}`, {
     kind: "timeout",
   });
@@ -24,9 +25,13 @@ export function startDeadline(
   if (!(timeout > 0 && timeout < 9e12)) {
     throw clientError("option --timeout takes a duration above zero, such as 500ms or 1m30s");
   }
-  channel.setDeadline(timeout + (partial ? PARTIAL_GRACE_MS : 0), {
-    reason: () => timedOut(timeout),
-  });
+  const grace = partial ? PARTIAL_GRACE_MS : 0;
+  channel.onEnd(after(timeout + grace, () => channel.stop(timedOut(timeout))));
+}
+
+/** Starts the deadline at which a partial command's answer counts as whole. */
+export function startPartialDeadline(channel: Channel, timeout: number): void {
+  channel.onEnd(after(timeout, () => channel.cutShort(timedOut(timeout))));
 }
 
 /** Stops a call when a signal fires, and lets go of the signal when it ends. */

@@ -8,7 +8,7 @@ import type { Channel } from "../stream/channel.ts";
 import { CommandError } from "../stream/error.ts";
 import { isStream, type Source } from "../stream/iterate.ts";
 import type { Limits } from "../stream/limits.ts";
-import { timedOut } from "./deadline.ts";
+import { startPartialDeadline } from "./deadline.ts";
 import { dispose } from "./environment.ts";
 import { runMiddleware } from "./middleware.ts";
 import { redactor, secretsOf } from "./secrets.ts";
@@ -109,9 +109,7 @@ async function runCore(job: Job, { host, call }: { host: Host; call: Context }):
     if (channel.stopper.reason) throw channel.stopper.reason;
 
     const { timeout } = request;
-    if (timeout !== undefined && route.command.partial) {
-      channel.setDeadline(timeout, { reason: () => timedOut(timeout), whole: true });
-    }
+    if (timeout !== undefined && route.command.partial) startPartialDeadline(channel, timeout);
     let result = route.command.run!(call as never, channel as never);
     if (isPromise(result)) result = await result;
     if (isSource(result)) await channel.emitAll(result);

@@ -6,7 +6,7 @@ import type { Batch, BatchSource, CallEvent, End, Head, Progress } from "./event
 import type { Source } from "./iterate.ts";
 import { OutputShape } from "./output_shape.ts";
 import { Stopper } from "./stopper.ts";
-import { after, nextTurn } from "./turn.ts";
+import { nextTurn } from "./turn.ts";
 
 /** Turns a value into what leaves the process, or into nothing. */
 export type Capture = (value: unknown) => string | Uint8Array | undefined;
@@ -39,7 +39,6 @@ export class Channel implements Emitter, BatchSource {
   #closed = false;
   #ended = false;
   #cleanups: (() => void)[] | undefined;
-  #cancelDeadline: (() => void) | undefined;
 
   constructor(capture?: Capture) {
     this.capture = capture;
@@ -200,17 +199,9 @@ export class Channel implements Emitter, BatchSource {
     this.#interrupt({ type: "end", error: reason }, reason);
   }
 
-  /**
-   * Stops the call after `ms`, in place of any earlier deadline. With `whole`,
-   * the consumer sees a normal end.
-   */
-  setDeadline(ms: number, { reason, whole }: Deadline): void {
-    if (this.#ended) return;
-    this.#cancelDeadline?.();
-    this.#cancelDeadline = after(ms, () => {
-      if (whole) this.#interrupt(this.#outcome(), reason());
-      else this.stop(reason());
-    });
+  /** Ends the call normally from outside, since what it has sent is whole, and tells the producer. */
+  cutShort(reason: CommandError): void {
+    if (!this.#ended) this.#interrupt(this.#outcome(), reason);
   }
 
   /** Passes every error through `filter`, ahead of any earlier filter. */
@@ -300,17 +291,10 @@ export class Channel implements Emitter, BatchSource {
 
   #end(end: End, refusal?: CommandError): void {
     this.#ended = true;
-    this.#cancelDeadline?.();
     if (end.error && this.#filter) end.error = this.#filter(end.error);
     this.#batcher.end(end, refusal);
     if (this.#cleanups) { for (const cleanup of this.#cleanups) cleanup(); }
   }
-}
-
-/** What happens when a deadline passes. */
-export interface Deadline {
-  reason(): CommandError;
-  whole?: boolean;
 }
 
 function afterClose(action: string): CommandError {

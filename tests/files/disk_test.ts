@@ -61,6 +61,11 @@ Deno.test("a bad path is refused by name before anything runs", async () => {
 Deno.test("what cannot be read inside a tree is named, and the server sees a failed upload", async (t) => {
   const spoilers: Record<string, (t: string) => Promise<unknown> | unknown> = {
     't/z": it is not a file, a directory or a symlink': (t) => runOk(["mkfifo", `${t}/z`]),
+    't/s": it is not a file, a directory or a symlink': async (t) => {
+      // The listener would remove its socket as it closes, so the socket is moved first.
+      using _ = Deno.listen({ transport: "unix", path: `${t}/listening` });
+      await Deno.rename(`${t}/listening`, `${t}/s`);
+    },
     't/z\uFFFD": its name is not UTF-8': (t) => bash(`touch "$T"/z$'\\xff'`, { env: { T: t } }),
     // Even root, whom no file mode stops, cannot read this from its start.
     't/z": Input/output error': (t) =>
