@@ -17,7 +17,7 @@ import type {
   Values,
 } from "./infer.ts";
 import type { Option } from "./option.ts";
-import type { Output, Typed, TypeEncoders, ValueOf } from "./output.ts";
+import type { Output, Typed, TypeEncoders } from "./output.ts";
 
 /** The fields of a command that have no part in its types. */
 export interface CommandSettings {
