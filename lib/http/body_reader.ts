@@ -1,7 +1,10 @@
 import { ignore } from "../stream/error.ts";
 import { pull, type Puller } from "../stream/iterate.ts";
 
-/** The buffer starts small, for a sender of small chunks, and doubles while reads fill it. */
+/**
+ * The buffer starts small, for a sender of small chunks, and doubles while reads fill it. A larger
+ * one is faster, but its longer bursts bring a server close to 200 MB.
+ */
 const SMALLEST_READ = 4 * 1024;
 const LARGEST_READ = 32 * 1024;
 /** A burst ends by itself after 128 full reads. This is for other runtimes. */

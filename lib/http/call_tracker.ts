@@ -18,7 +18,8 @@ function shuttingDown(): CommandError {
 /** The calls that a server has in flight. */
 export class CallTracker {
   #limits: Limits;
-  #open = new Set<Channel>();
+  /** Not a `Set`: under this churn V8 keeps what was deleted alive until a full collection. */
+  #open: { channel: Channel; index: number }[] = [];
   #running = 0;
   #ids = new Set<string>();
   #olderIds = new Set<string>();
@@ -35,10 +36,14 @@ export class CallTracker {
    */
   admit(channel: Channel, id: string | null): void {
     if (this.#closing) throw shuttingDown();
-    if (this.#open.size >= this.#limits.calls) throw overLimit(this.#limits, "calls");
+    if (this.#open.length >= this.#limits.calls) throw overLimit(this.#limits, "calls");
     if (id !== null) this.#remember(id.slice(0, 64));
-    this.#open.add(channel);
-    channel.onEnd(() => this.#open.delete(channel));
+    const place = { channel, index: this.#open.length };
+    this.#open.push(place);
+    channel.onEnd(() => {
+      const last = this.#open.pop()!;
+      if (last !== place) this.#open[last.index = place.index] = last;
+    });
   }
 
   /** Has a shutdown wait for `done`, which must not reject. */
@@ -53,7 +58,7 @@ export class CallTracker {
     if (this.#running === 0) return;
     const { promise: idle } = this.#idle ??= deferred();
     await atMost(grace, idle);
-    for (const channel of this.#open) channel.stop(shuttingDown());
+    for (const { channel } of [...this.#open]) channel.stop(shuttingDown());
     await atMost(CLEANUP_MS, idle);
   }
 

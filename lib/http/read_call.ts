@@ -32,6 +32,9 @@ export interface CallQuery {
   timeout?: number;
 }
 
+/** What a call with no query says. Nothing changes it. */
+export const EMPTY_QUERY: CallQuery = { args: [], options: /* @__PURE__ */ noTexts() };
+
 const CALL_NAMES = /* @__PURE__ */ namesOf(CALL_OPTIONS);
 
 /** Sorts a query's values into arguments, options and the built-in options. */

@@ -17,7 +17,7 @@ import { FramedDialect } from "./framed_dialect.ts";
 import type { HeaderMap } from "./guards.ts";
 import { KuboDialect } from "./kubo_dialect.ts";
 import { parseQuery } from "./query.ts";
-import { bodyTypeOf, findRoute, readQuery, readUpload } from "./read_call.ts";
+import { bodyTypeOf, EMPTY_QUERY, findRoute, readQuery, readUpload } from "./read_call.ts";
 import { RequestBody } from "./request_body.ts";
 import { type Exchange, Responder } from "./responder.ts";
 
@@ -131,11 +131,13 @@ export class Service {
     }
     this.calls.admit(channel, headers.get("x-call-id"));
     const queryText = bodyType?.long ? `${call.query}&${await exchange.body!.line()}` : call.query;
-    const { args, options, encoding, timeout } = readQuery(route, {
-      texts: parseQuery(queryText, limits),
-      word,
-      lenient: this.#options.ignoreUnknownOptions ?? false,
-    });
+    const { args, options, encoding, timeout } = queryText === "" && word === undefined
+      ? EMPTY_QUERY
+      : readQuery(route, {
+        texts: parseQuery(queryText, limits),
+        word,
+        lenient: this.#options.ignoreUnknownOptions ?? false,
+      });
     exchange.body?.readAhead();
     const boundary = bodyType?.boundary;
     const upload = boundary ? readUpload(exchange.body!, { boundary, limits }) : undefined;
