@@ -33,7 +33,9 @@ export async function* decodeMultipart(
     feed.inContent = true;
     try {
       for await (const chunk of part) {
-        if (chunk.buffer !== FILLER.buffer) yield chunk;
+        if (chunk.buffer === FILLER.buffer) continue;
+        // A command may keep a chunk or transfer it, so it gets no view of a larger buffer.
+        yield chunk.length === chunk.buffer.byteLength ? chunk : new Uint8Array(chunk);
       }
     } catch (error) {
       throw explain(error);
@@ -115,8 +117,7 @@ class Feed implements Puller<Uint8Array> {
     const result = await this.#body.next();
     if (result.done) return result;
     const chunk = result.value;
-    this.#tail = (chunk.length < WINDOW ? concat([this.#tail, chunk]) : chunk)
-      .subarray(-WINDOW);
+    this.#tail = concat([this.#tail, chunk.subarray(-WINDOW)]).subarray(-WINDOW);
     // A long chunk is held back only in the part that begins near its end.
     this.#filled = chunk.length >= WINDOW && !this.#tail.includes(CR);
     return result;

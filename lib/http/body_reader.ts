@@ -1,16 +1,23 @@
 import { ignore } from "../stream/error.ts";
 import { pull, type Puller } from "../stream/iterate.ts";
+import { Joiner } from "./joiner.ts";
 
-/**
- * The buffer starts small, for a sender of small chunks, and doubles while reads fill it. A larger
- * one is faster, but its longer bursts bring a server close to 200 MB.
- */
+/** The buffer starts small, for a sender of small chunks, and doubles while reads fill it. */
 const SMALLEST_READ = 4 * 1024;
 const LARGEST_READ = 32 * 1024;
+/** Room for an HTTP chunk's framing, without which a chunk of a usual size takes one read more. */
+const FRAMING = 16;
+/**
+ * Reads are joined into pieces up to this size. The promises that pass a piece on cost the same for
+ * any size, and with small pieces V8 grows its young heap by 60 MB.
+ */
+const LARGEST_PIECE = 256 * 1024;
 /** A burst ends by itself after 128 full reads. This is for other runtimes. */
 const LARGEST_BURST = 8 * 1024 * 1024;
 /** A read that takes more microtasks than this is waiting for the network. */
 const PROMPT_TICKS = 16;
+
+type Read = ReadableStreamReadResult<Uint8Array<ArrayBuffer>>;
 
 /** Reads the body of a request. `chunked` says that it has no `Content-Length`. */
 export function readBody(stream: ReadableStream<Uint8Array>, chunked: boolean): Puller<Uint8Array> {
@@ -20,53 +27,64 @@ export function readBody(stream: ReadableStream<Uint8Array>, chunked: boolean): 
   } catch {
     return pull(stream);
   }
-  return chunked ? inBursts(copying(reader)) : copying(reader);
-}
-
-/**
- * Reads into one buffer and hands out copies. Deno would allocate 64 KiB for each read however
- * little arrives, and a small chunk would keep all of it alive.
- */
-function copying(reader: ReadableStreamBYOBReader): Puller<Uint8Array> {
-  let buffer = new ArrayBuffer(SMALLEST_READ);
-  return {
-    async next(): Promise<IteratorResult<Uint8Array>> {
-      const { done, value } = await reader.read(new Uint8Array(buffer));
-      if (done) return { done, value: undefined };
-      const grows = value.length === value.buffer.byteLength && value.length < LARGEST_READ;
-      buffer = grows ? new ArrayBuffer(Math.min(value.length * 2, LARGEST_READ)) : value.buffer;
-      return { done, value: grows ? value : value.slice() };
-    },
-    release: (reason) => reader.cancel(reason).catch(ignore),
-  };
+  return new BurstReader(reader, chunked ? LARGEST_BURST : LARGEST_PIECE);
 }
 
 /**
  * Reads on until a read has to wait. Each read in Deno 2.9 takes a buffer's worth from the socket,
  * but returns at most one HTTP chunk and keeps the rest. For a slow reader that backlog grows with
  * the upload, and every read moves all of it. Only in a burst does it run empty.
+ *
+ * It reads into one buffer and hands out copies. Deno would allocate 64 KiB for each read however
+ * little arrives, and a small chunk would keep all of it alive.
  */
-function inBursts(source: Puller<Uint8Array>): Puller<Uint8Array> {
-  type Result = IteratorResult<Uint8Array, unknown>;
-  let burst: Result[] = [];
-  let taken = 0;
-  let pending: Result | Promise<Result> | undefined;
-  return {
-    release: source.release,
-    async next(): Promise<Result> {
-      if (taken < burst.length) return burst[taken++]!;
-      let result: Result | undefined = await (pending ?? source.next());
-      [burst, taken, pending] = [[result], 1, undefined];
-      for (let size = 0; result && !result.done && (size += result.value.length) < LARGEST_BURST;) {
-        result = undefined;
-        // A failure is thrown when its turn comes, by the await above.
-        Promise.resolve(pending = source.next()).then((next) => result = next, ignore);
-        for (let i = 0; i < PROMPT_TICKS && !result; i++) await undefined;
-        if (!result) break;
-        burst.push(result);
-        pending = undefined;
-      }
-      return burst[0]!;
-    },
-  };
+class BurstReader implements Puller<Uint8Array> {
+  #reader: ReadableStreamBYOBReader;
+  #largestBurst: number;
+  #buffer = new ArrayBuffer(SMALLEST_READ + FRAMING);
+  #pending: Promise<Read> | undefined;
+  #joiner = new Joiner(LARGEST_PIECE);
+  #pieces: Uint8Array[] = [];
+
+  constructor(reader: ReadableStreamBYOBReader, largestBurst: number) {
+    this.#reader = reader;
+    this.#largestBurst = largestBurst;
+  }
+
+  async next(): Promise<IteratorResult<Uint8Array>> {
+    if (this.#pieces.length === 0) await this.#burst();
+    const value = this.#pieces.shift();
+    return value ? { done: false, value } : { done: true, value };
+  }
+
+  release(reason?: unknown): Promise<void> {
+    return this.#reader.cancel(reason).catch(ignore);
+  }
+
+  async #burst(): Promise<void> {
+    let read: Read | undefined = await this.#read();
+    const settle = (next: Read): Read => read = next;
+    for (let size = 0; read && !read.done;) {
+      size += read.value.length;
+      this.#keep(read.value);
+      if (size >= this.#largestBurst) break;
+      read = undefined;
+      // A failure is thrown when its turn comes, by the await above.
+      this.#read().then(settle, ignore);
+      for (let i = 0; i < PROMPT_TICKS && !read; i++) await undefined;
+    }
+    this.#pieces = this.#joiner.take();
+  }
+
+  #read(): Promise<Read> {
+    return this.#pending ??= this.#reader.read(new Uint8Array(this.#buffer));
+  }
+
+  #keep(bytes: Uint8Array<ArrayBuffer>): void {
+    const size = bytes.buffer.byteLength - FRAMING;
+    const grows = bytes.length === bytes.buffer.byteLength && size < LARGEST_READ;
+    this.#joiner.add(bytes);
+    this.#buffer = grows ? new ArrayBuffer(size * 2 + FRAMING) : bytes.buffer;
+    this.#pending = undefined;
+  }
 }

@@ -1,4 +1,4 @@
-import { coalesce } from "../stream/bytes.ts";
+import { coalesce, intact } from "../stream/bytes.ts";
 import { CommandError, ignore } from "../stream/error.ts";
 import type { Address } from "./address.ts";
 import { DenoConnection } from "./deno_connection.ts";
@@ -104,6 +104,6 @@ class Exchange {
       if (this.#failure) throw this.#failure.error;
       await this.#receive();
     }
-    return { done: false, value: this.#pieces.shift()! };
+    return { done: false, value: intact(this.#pieces.shift()!) };
   }
 }

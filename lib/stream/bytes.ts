@@ -1,3 +1,5 @@
+import { misuse } from "./error.ts";
+
 /** Bytes that a web API accepts. */
 export type Bytes = Uint8Array<ArrayBuffer>;
 
@@ -26,6 +28,17 @@ export function concat(chunks: readonly Uint8Array[]): Uint8Array {
     at += chunk.length;
   }
   return whole;
+}
+
+/**
+ * Returns a chunk that was not empty when it was queued. Chunks can share a buffer, so a consumer
+ * that transfers one empties others.
+ */
+export function intact(chunk: Uint8Array): Uint8Array {
+  if (chunk.length > 0) return chunk;
+  throw misuse(
+    "cannot read on: a chunk was transferred with the buffer that it shared; copy it first",
+  );
 }
 
 /** From this size on, a write of its own is cheaper than a copy. */

@@ -1,3 +1,4 @@
+import { intact } from "./bytes.ts";
 import { canceled, type CommandError } from "./error.ts";
 import type { Batch, BatchSource, Progress, ResponseHead } from "./events.ts";
 import { Outcome } from "./outcome.ts";
@@ -120,7 +121,7 @@ export class ResponseReader<T> implements AsyncIterator<T> {
         case "values":
         case "bytes":
           this.#head ??= {};
-          this.#values = event.type === "values" ? event.values : [event.bytes];
+          this.#values = event.type === "values" ? event.values : [intact(event.bytes)];
           this.#value = 0;
           return;
         case "head":
@@ -134,9 +135,9 @@ export class ResponseReader<T> implements AsyncIterator<T> {
         case "progress":
           return listeners.onProgress?.(event.progress);
       }
-    } catch (thrownByListener) {
+    } catch (thrown) {
       this.return();
-      throw thrownByListener;
+      throw thrown;
     }
     this.#done = true;
     this.exitCode = this.#outcome.exitCode(event);

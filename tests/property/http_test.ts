@@ -1,5 +1,6 @@
-import { assertEquals, assertThrows } from "@std/assert";
+import { assert, assertEquals, assertThrows } from "@std/assert";
 import * as fc from "fast-check";
+import { readBody } from "../../lib/http/body_reader.ts";
 import { Http1Decoder } from "../../lib/http/http1_decoder.ts";
 import { CommandError } from "../../mod.ts";
 import { chunk, head, join } from "../faults/raw.ts";
@@ -52,4 +53,40 @@ Deno.test("an HTTP response that is cut anywhere is an error", () =>
       assertThrows(() => decode(chunked(cut, sizes)), CommandError, "incomplete");
     }),
     runs(400),
+  ));
+
+const arrivals = fc.array(
+  fc.record({
+    size: fc.oneof(fc.integer({ min: 1, max: 9 }), fc.integer({ min: 1, max: 300_000 })),
+    late: fc.boolean(),
+  }),
+  { maxLength: 8 },
+);
+
+Deno.test("a request's body reads back with its ending, however it arrives", () =>
+  fc.assert(
+    fc.asyncProperty(arrivals, fc.boolean(), fc.boolean(), async (arrivals, inChunks, cut) => {
+      const sent = arrivals.map(({ size }, i) => new Uint8Array(size).map((_, at) => at % 251 + i));
+      let next = 0;
+      const stream = new ReadableStream({
+        type: "bytes",
+        async pull(controller) {
+          if (arrivals[next]?.late) await new Promise((resolve) => setImmediate(resolve));
+          if (next < sent.length) return controller.enqueue(sent[next++]!.slice());
+          if (cut) return controller.error(new Error("cut"));
+          controller.close();
+          controller.byobRequest?.respond(0);
+        },
+      });
+      const body = readBody(stream, inChunks);
+      const pieces: Uint8Array[] = [];
+      const failed = await (async () => {
+        for (let read = await body.next(); !read.done; read = await body.next()) {
+          pieces.push(read.value);
+        }
+      })().then(() => false, () => true);
+      assertEquals(failed, cut);
+      assert(join(...pieces).equals(join(...sent)));
+    }),
+    runs(60),
   ));
