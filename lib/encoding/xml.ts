@@ -1,6 +1,6 @@
 const NAME = /^[A-Za-z_][\w.-]*$/;
 // deno-lint-ignore no-control-regex
-const SPECIAL = /[&<>"'\t\n\r]|[\0-\x08\x0B\x0C\x0E-\x1F\uFFFE\uFFFF\p{Cs}]/gu;
+const SPECIAL = /[&<>"'\t\n\r]|[\0-\x08\x0B\x0C\x0E-\x1F\uD800-\uDFFF\uFFFE\uFFFF]/gu;
 const ENTITIES: Record<string, string> = {
   "&": "&amp;",
   "<": "&lt;",

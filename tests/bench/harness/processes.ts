@@ -62,8 +62,8 @@ export function each<Name extends string>(
 }
 
 /** Runs a process that must succeed, and times it from outside, start-up included. */
-export function timeProcess([command, ...args]: string[]) {
-  const process = new Deno.Command(command!, { args, stdin: "null", env: { NO_COLOR: "1" } });
+export function timeProcess([command, ...args]: string[], cwd?: string) {
+  const process = new Deno.Command(command!, { args, cwd, stdin: "null", env: { NO_COLOR: "1" } });
   const start = performance.now();
   const output = process.outputSync();
   const seconds = (performance.now() - start) / 1000;

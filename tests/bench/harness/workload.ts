@@ -21,7 +21,7 @@ export interface Goal {
 export interface Workload {
   title: string;
   unit: string;
-  /** Fewer repeats than the usual, where each is slow and steady. */
+  /** Fewer repeats than the usual where each is slow and steady, or more where they scatter. */
   repeats?: number;
   /** Each starts a contender and warms it up. */
   contenders: Record<string, (setting: Setting) => Promise<Sampler>>;

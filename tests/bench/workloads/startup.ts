@@ -3,6 +3,7 @@ import { APP, ROOT, runOk } from "../../support/process.ts";
 import { tempDir } from "../../support/temp.ts";
 import { largeCli } from "../apps/large_tree.ts";
 import { expect, median } from "../contenders/data.ts";
+import { importingPackage, npmProject } from "../harness/installed.ts";
 import { BENCH, DENO_RUN, timeProcess } from "../harness/processes.ts";
 import {
   type Goal,
@@ -23,6 +24,13 @@ async function bundled(entry: string, setting: Setting): Promise<string[]> {
   const output = (await script("", setting)).replace(/ts$/, "js");
   await runOk([Deno.execPath(), "bundle", "--config", `${ROOT}/deno.json`, "-o", output, entry]);
   return [Deno.execPath(), "run", "-A", "--no-config", output];
+}
+
+/** The command line of a program that has the package from its npm tarball. */
+async function installed(entry: string, setting: Setting): Promise<string[]> {
+  const file = `${await npmProject(setting)}/app.ts`;
+  await Deno.writeTextFile(file, importingPackage(await Deno.readTextFile(entry)));
+  return [Deno.execPath(), "run", "-A", file];
 }
 
 /** A contender whose every sample is the median of several starts. */
@@ -57,6 +65,7 @@ export default {
     "cmdstream-small": starting(() => [...DENO_RUN, `${BENCH}/apps/ping.ts`]),
     "cmdstream-500": starting(async (it) => [...DENO_RUN, await script(largeCli(500), it)]),
     "cmdstream-run": starting(() => APP),
+    "cmdstream-small-npm": starting((it) => installed(`${BENCH}/apps/ping.ts`, it)),
     "cmdstream-small-bundled": starting((it) => bundled(`${BENCH}/apps/ping.ts`, it)),
     "cmdstream-500-bundled": starting(async (it) => bundled(await script(largeCli(500), it), it)),
     empty: starting(
