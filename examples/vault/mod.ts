@@ -57,7 +57,8 @@ const daemon = command({
       await out.emit(server.url);
       await server.finished;
     } finally {
-      await orMissing(Deno.remove(api));
+      // A daemon that started later has left its own address there.
+      if (await orMissing(Deno.readTextFile(api)) === server.url) await orMissing(Deno.remove(api));
     }
   },
   encoders: { text: (url) => url },

@@ -12,6 +12,7 @@ export async function display(
   hook: (response: CommandResponse) => unknown,
   { from, to }: { from: Channel; to: Channel },
 ): Promise<void> {
+  to.declare({ bytes: true });
   to.check = (value) => {
     if (value instanceof Uint8Array) return value;
     if (typeof value === "string") return utf8(`${value}\n`);

@@ -34,8 +34,16 @@ type Row = [term: string, text: string];
 /** The help of a command. */
 export function helpFor(route: RouteNode, options: HelpOptions): string {
   const { name, long, paint } = options;
-  const { summary, description, status, examples = [], help = {}, run, options: own = {} } =
-    route.command;
+  const {
+    summary,
+    description,
+    status,
+    examples = [],
+    help = {},
+    run,
+    external,
+    options: own = {},
+  } = route.command;
   const width = Math.max(Math.min(options.columns, WIDEST), 20) - INDENT.length;
   const call = [name, ...route.path].join(" ");
   const prose = (text: string): string[] => wrap(printable(text), width);
@@ -49,6 +57,9 @@ export function helpFor(route: RouteNode, options: HelpOptions): string {
   };
 
   const args = route.args.map(([name, argument]) => argumentUsage(name, argument));
+  // All that follows the name of an external command is an argument.
+  const usage = (flags: string[], words: string[]): string[] =>
+    external ? [name, ...flags, ...route.path, ...words] : [call, ...flags, ...words];
   const children = route.childNames.map((name) => [name, route.child(name)!.command] as const)
     .filter(([, child]) => long || child.status !== "removed");
   const { files, global } = builtInOptionsFor(route);
@@ -58,14 +69,14 @@ export function helpFor(route: RouteNode, options: HelpOptions): string {
     ...summary ? [prose(summary).join("\n")] : [],
     ...status ? [paint("yellow", prose(`This command is ${status}.`).join("\n"))] : [],
     ...section("USAGE", [
-      ...run ? hanging([call, "[options]", ...args]) : [],
+      ...run ? hanging(usage(["[options]"], args)) : [],
       ...children.length > 0 ? hanging([call, "<command>", "[options]"]) : [],
     ], help.usage),
     ...long
       ? section(
         "SYNOPSIS",
         run && synopsis.length > 0
-          ? hanging([call, ...synopsis, ...args.length > 0 ? ["[--]"] : [], ...args])
+          ? hanging(usage(synopsis, args.length > 0 && !external ? ["[--]", ...args] : args))
           : [],
         help.synopsis,
       )

@@ -24,8 +24,8 @@ export function resolveLine(root: RouteNode, argv: readonly string[]): ResolvedL
   let inArguments = false;
   let doubtful = false;
   for (let i = 0; i < argv.length; i++) {
-    const token = argv[i]!;
     const { route, tokens } = line;
+    const token = route === root && !doubtful ? flagForWord(root, argv[i]!) : argv[i]!;
     const { external, run, status } = route.command;
     if (external || token === "--") {
       line.tokens = tokens.concat(external ? ["--"] : [], argv.slice(i));
@@ -36,7 +36,7 @@ export function resolveLine(root: RouteNode, argv: readonly string[]): ResolvedL
         [token, argv[i + 1]],
         (name) => ahead.find(name, { route, from: i + 1 }) ?? lookup(name),
       );
-      tokens.push(...argv.slice(i, (tookNext ? ++i : i) + 1));
+      tokens.push(token, ...tookNext ? [argv[++i]!] : []);
       for (const flag of flags) {
         if ("unknown" in flag) doubtful = true;
         else if (
@@ -61,6 +61,12 @@ export function resolveLine(root: RouteNode, argv: readonly string[]): ResolvedL
     }
   }
   return line;
+}
+
+/** Takes `app help …` and `app completion …` for the flags, where the words can mean nothing else. */
+function flagForWord(root: RouteNode, word: string): string {
+  if (word !== "help" && word !== "completion") return word;
+  return root.command.run || root.child(word) || root.optionNames.has(word) ? word : `--${word}`;
 }
 
 /** Finds the options of the subcommands that the rest of a line could name. */

@@ -87,7 +87,7 @@ async function start(
     path: route.path,
     timeout,
     encoding: onServer ? encoding : undefined,
-  });
+  }, { channel: shown, limits: call.limits });
   if (!shown.open) return;
   if (!hooked) {
     shown.capture = (value) => encode(value, bound);

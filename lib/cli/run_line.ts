@@ -73,7 +73,7 @@ interface Session {
 async function dispatch(root: RouteNode, session: Session): Promise<number> {
   const { settings, screen } = session;
   const print = (text: string): Promise<number> => screen.result(utf8(text)).then(() => 0);
-  const resolved = resolveLine(root, withFlagsForWords(root, settings.args));
+  const resolved = resolveLine(root, settings.args);
   const { route, help } = resolved;
   if (help) {
     return print(await helpText(route, { settings, long: help === "long", sink: "stdout" }));
@@ -99,19 +99,11 @@ async function dispatch(root: RouteNode, session: Session): Promise<number> {
     return EXIT.usage;
   }
   assertCallable(route, { remote: false });
-  if (route.command.status === "deprecated") {
-    await screen.problem("Warning", `${route.label} is deprecated`);
-  }
+  const deprecated = route.marked("deprecated");
+  if (deprecated) await screen.problem("Warning", `${deprecated.label} is deprecated`);
   const call = await chooseExecutor(route, { line, settings });
   const executor = await settings.executor?.(call.executor) ?? call.executor;
   return await runCall(route, { ...call, line, screen, executor });
-}
-
-/** Takes `app help …` and `app completion …` for the flags, where the words can mean nothing else. */
-function withFlagsForWords(root: RouteNode, args: readonly string[]): readonly string[] {
-  const [word = "", ...rest] = args;
-  const free = !root.command.run && !root.child(word) && !root.optionNames.has(word);
-  return free && (word === "help" || word === "completion") ? [`--${word}`, ...rest] : args;
 }
 
 async function helpText(

@@ -17,11 +17,12 @@ export interface Bound extends Invocation {
 
 /** Refuses a command that cannot be called at all. */
 export function assertCallable(route: RouteNode, { remote }: { remote: boolean }): void {
-  const { run, status, summary } = route.command;
-  if (status === "removed") {
-    throw clientError(`${route.label} has been removed${summary ? `: ${summary}` : ""}`);
+  const removed = route.marked("removed");
+  if (removed) {
+    const { summary } = removed.command;
+    throw clientError(`${removed.label} has been removed${summary ? `: ${summary}` : ""}`);
   }
-  if (run) return;
+  if (route.command.run) return;
   const names = route.childNames.filter((name) => !remote || !route.child(name)!.localOnly);
   const shown = names.length > 20 ? [...names.slice(0, 20), "…"] : names;
   throw clientError(`${route.label} needs a subcommand: ${shown.join(", ")}`);

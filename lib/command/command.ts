@@ -35,7 +35,7 @@ export interface CommandSettings {
     options?: string;
     subcommands?: string;
   };
-  /** A deprecated command warns on the command line. A removed one refuses to run. */
+  /** Here and below, a deprecated command warns on the command line, and a removed one refuses. */
   readonly status?: "experimental" | "deprecated" | "removed";
   /** Hides it, and all below it, from every server. */
   readonly localOnly?: boolean;

@@ -62,6 +62,11 @@ export class RouteNode implements Route {
     return Object.keys(this.command.commands ?? {});
   }
 
+  /** This command or the nearest above it that has a status. */
+  marked(status: Command["status"]): RouteNode | undefined {
+    return this.command.status === status ? this : this.parent?.marked(status);
+  }
+
   /** A subcommand. */
   child(name: string): RouteNode | undefined {
     let child = this.#children.get(name);

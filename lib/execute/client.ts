@@ -64,6 +64,7 @@ export interface Launch {
   /** Builds the request. It may throw. */
   request(
     common: Pick<CommandRequest, "timeout" | "headers">,
+    channel: Channel,
   ): Promise<CommandRequest> | CommandRequest;
 }
 
@@ -77,7 +78,7 @@ export function launch(executor: Executor, call: Launch): CommandResponse {
       : options.timeout;
     stopOnAbort(channel, options.signal);
     startDeadline(channel, { timeout, partial: call.partial });
-    const request = await call.request({ timeout, headers: options.headers });
+    const request = await call.request({ timeout, headers: options.headers }, channel);
     if (channel.open) await executor.execute(request, channel);
   };
   closeAfter(channel, run());
@@ -92,14 +93,14 @@ export function callRoute(
   return launch(executor, {
     options,
     partial: route.command.partial,
-    async request(common): Promise<CommandRequest> {
+    async request(common, channel): Promise<CommandRequest> {
       const { texts, upload } = readInput(input);
       if (upload && upload.name !== route.uploadArg?.[0]) {
         throw clientError(`${quote(upload.name)} takes neither files nor a stream`);
       }
       const { args, rest } = splitByName(route, texts);
       const given = { ...common, path: route.path, args, options: rest, upload: upload?.entries };
-      return (await prepare(route, given)).request;
+      return (await prepare(route, given, { channel })).request;
     },
   });
 }

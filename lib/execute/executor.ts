@@ -22,7 +22,8 @@ import type { Emitter } from "../stream/emitter.ts";
 export interface Executor {
   /**
    * Sends the call's output into `out`. Resolves only if the command finished,
-   * and rejects with its error otherwise. The caller closes `out`.
+   * and rejects with its error otherwise. The caller closes `out`, which may be
+   * any emitter, such as one that wraps another.
    */
   execute(request: CommandRequest, out: Emitter): Promise<void>;
 }

@@ -4,11 +4,11 @@ import type { Middleware } from "../command/context.ts";
 import type { Mountable, None } from "../command/infer.ts";
 import { splitByName } from "../command/request.ts";
 import { rootOf } from "../command/tree.ts";
-import { asChannel } from "../stream/channel.ts";
 import { clientError } from "../stream/error.ts";
 import { type Limits, resolveLimits } from "../stream/limits.ts";
 import type { EnvSetting, OptionsParameter } from "./environment.ts";
 import type { Executor } from "./executor.ts";
+import { onChannel } from "./foreign_emitter.ts";
 import { boundRequests } from "./prepare.ts";
 import { type Host, runCommand } from "./run_command.ts";
 
@@ -70,7 +70,7 @@ export function executorFor(tree: Command, host: Host): Executor {
       }
       const known = request.route === route ? boundRequests.get(request) : undefined;
       const bound = known ?? await bind(route, request);
-      await runCommand({ route, request, bound, channel: asChannel(out) }, host);
+      await onChannel(out, (channel) => runCommand({ route, request, bound, channel }, host));
     },
   };
 }

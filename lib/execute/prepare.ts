@@ -4,7 +4,11 @@ import { parseOption, textsOf } from "../command/option_values.ts";
 import { type CommandRequest, noTexts, readInput } from "../command/request.ts";
 import type { RouteNode } from "../command/route.ts";
 import type { EntryInput } from "../files/entry.ts";
+import type { Channel } from "../stream/channel.ts";
 import { misuse } from "../stream/error.ts";
+import { DEFAULT_LIMITS, type Limits } from "../stream/limits.ts";
+import { hideSecrets } from "./secrets.ts";
+import { lacksWord, readWord } from "./streamed_args.ts";
 
 /** A request that the caller has checked, with what it made of the values. */
 export interface Prepared {
@@ -16,15 +20,28 @@ export interface Prepared {
 export const boundRequests: WeakMap<CommandRequest, Bound> = new WeakMap();
 
 /** The caller's half of a call: checks the request and runs the pre-run hook. */
-export async function prepare(route: RouteNode, given: CommandRequest): Promise<Prepared> {
+export async function prepare(
+  route: RouteNode,
+  given: CommandRequest,
+  { channel, limits = DEFAULT_LIMITS }: { channel: Channel; limits?: Limits },
+): Promise<Prepared> {
   assertCallable(route, { remote: false });
-  let bound = await bind(route, given);
+  const parse = async (request: CommandRequest): Promise<Bound> => {
+    hideSecrets({ route, request, channel });
+    const bound = await bind(route, request);
+    hideSecrets({ route, request, channel, bound });
+    return bound;
+  };
+  let bound = await parse(given);
+  const call = { route, request: given, bound, channel };
+  // The word goes on as an upload, which keeps it out of the URL.
+  if (lacksWord(call)) given = { ...given, upload: uploadOf(await readWord(call, limits)) };
   const changes = await route.command.preRun?.(bound as never);
   if (changes !== undefined) {
     const { texts, upload } = readInput(changes);
     if (upload) throw misuse(`preRun cannot set ${upload.name} to an object`);
     given = { ...given, options: Object.assign(noTexts(), given.options, texts) };
-    bound = await bind(route, given);
+    bound = { ...await parse(given), args: bound.args };
   }
   const asks = route.uploadArg?.[1].sourcePath;
   const request: CommandRequest = {
@@ -35,6 +52,10 @@ export async function prepare(route: RouteNode, given: CommandRequest): Promise<
   };
   boundRequests.set(request, bound);
   return { request, bound };
+}
+
+async function* uploadOf(word: string | undefined): AsyncGenerator<EntryInput> {
+  yield { path: "stdin", body: word === undefined ? "" : `${word}\n` };
 }
 
 /** Spells options so that any server reads them alike: Go splits no list. */

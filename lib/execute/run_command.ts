@@ -1,18 +1,14 @@
-import type { Bound } from "../command/bind.ts";
 import type { Middleware, RunContext } from "../command/context.ts";
 import { isOutputKind } from "../command/output.ts";
-import type { CommandRequest } from "../command/request.ts";
 import type { RouteNode } from "../command/route.ts";
-import { ReceivedUpload } from "../files/receive.ts";
-import type { Channel } from "../stream/channel.ts";
 import { CommandError } from "../stream/error.ts";
 import { isStream, type Source } from "../stream/iterate.ts";
 import type { Limits } from "../stream/limits.ts";
 import { startPartialDeadline } from "./deadline.ts";
 import { dispose } from "./environment.ts";
 import { runMiddleware } from "./middleware.ts";
-import { redactor, secretsOf } from "./secrets.ts";
-import { openStreamedArgument } from "./streamed_args.ts";
+import { hideSecrets } from "./secrets.ts";
+import { type Call, lacksWord, openStreamedArgument, readWord, receive } from "./streamed_args.ts";
 
 /** What a process brings to the commands that it runs. */
 export interface Host {
@@ -24,11 +20,7 @@ export interface Host {
 }
 
 /** One call, ready to run. */
-export interface Job {
-  route: RouteNode;
-  request: CommandRequest;
-  bound: Bound;
-  channel: Channel;
+export interface Job extends Call {
   identity?: string;
 }
 
@@ -68,9 +60,11 @@ class Context implements RunContext<Values, Values, unknown> {
 
 /** Runs a command in this process, inside its middleware. */
 export function runCommand(job: Job, host: Host): Promise<void> {
-  const { route, request, channel } = job;
+  if (lacksWord(job)) return readWord(job, host.limits).then(() => runCommand(job, host));
+  const { route, channel } = job;
   const { output } = route.command;
-  if (route.hasSecrets) channel.filterErrors(redactor(secretsOf(route, request)));
+  channel.filterErrors(asUpstream);
+  hideSecrets(job);
   channel.check = route.check;
   if (isOutputKind(output, "bytes")) {
     const { contentType } = output;
@@ -88,6 +82,16 @@ export function runCommand(job: Job, host: Host): Promise<void> {
       if (channel.open && call.running) channel.stop(CommandError.from(error));
       throw error;
     });
+}
+
+/** These codes tell a caller that its command did not start. */
+const NOT_STARTED = ["ERR_UNREACHABLE", "ERR_UNKNOWN_COMMAND"];
+
+/** Rewrites such an error when it comes from a call that the command made. */
+function asUpstream(error: CommandError): CommandError {
+  const { message, kind, code } = error;
+  if (!NOT_STARTED.includes(code!)) return error;
+  return new CommandError(message, { kind, code: "ERR_UPSTREAM", details: { code }, cause: error });
 }
 
 async function runCore(job: Job, { host, call }: { host: Host; call: Context }): Promise<void> {
@@ -123,18 +127,6 @@ async function runCore(job: Job, { host, call }: { host: Host; call: Context }):
     const disposing = dispose(built);
     if (disposing) await disposing;
   }
-}
-
-function receive({ route, request, channel }: Job, limits: Limits): ReceivedUpload | undefined {
-  if (!request.upload || !route.uploadArg) return;
-  const [name, { type, variadic, recursive, sourcePath }] = route.uploadArg;
-  return new ReceivedUpload(request.upload, channel, {
-    name,
-    many: Boolean(type === "string" || variadic || recursive),
-    directories: Boolean(recursive),
-    sourcePaths: Boolean(sourcePath),
-    limits,
-  });
 }
 
 /** A response can be awaited too, but returning one streams it. */

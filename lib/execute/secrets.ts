@@ -1,23 +1,39 @@
+import type { Bound } from "../command/bind.ts";
 import type { CommandRequest } from "../command/request.ts";
 import type { RouteNode } from "../command/route.ts";
 import { errorToJson } from "../encoding/error_json.ts";
 import { parseExact, stringifyExact } from "../encoding/json.ts";
-import type { ErrorFilter } from "../stream/channel.ts";
-import { CommandError } from "../stream/error.ts";
+import type { Channel, ErrorFilter } from "../stream/channel.ts";
+import { CommandError, quoting } from "../stream/error.ts";
 
 /** What stands in for a secret. */
 export const REDACTED = "[redacted]";
 
-/** The texts that a request gives for its secret options. */
-export function secretsOf(route: RouteNode, request: CommandRequest): string[] {
-  return route.optionList.flatMap(([name, { secret, delimiter }]) => {
-    const texts = secret ? request.options[name] ?? [] : [];
+interface Secretive {
+  route: RouteNode;
+  request: CommandRequest;
+  /** Left out before the request is parsed. */
+  bound?: Bound;
+  channel: Channel;
+}
+
+/** Blanks a call's secret options in every error that passes through its channel from now on. */
+export function hideSecrets(call: Secretive): void {
+  if (call.route.hasSecrets) call.channel.filterErrors(redactor(secretsOf(call)));
+}
+
+/** The texts of the secret options: as given or by default, and as the command gets them. */
+function secretsOf({ route, request, bound }: Secretive): string[] {
+  return route.optionList.flatMap(([name, { secret, delimiter, default: usual }]) => {
+    if (!secret) return [];
+    const texts = [request.options[name] ?? usual, bound?.options[name]].flat()
+      .filter((value) => ["string", "number", "bigint"].includes(typeof value)).map(String);
     return delimiter ? texts.flatMap((text) => text.split(delimiter)) : texts;
   });
 }
 
 /** A filter that blanks some texts in an error's message and details. */
-export function redactor(secrets: readonly string[]): ErrorFilter {
+function redactor(secrets: readonly string[]): ErrorFilter {
   // A message may hold a secret as it is, quoted, or in a URL.
   const forms = secrets.filter(Boolean).flatMap((secret) => [
     secret,
@@ -44,6 +60,6 @@ export function redactor(secrets: readonly string[]): ErrorFilter {
       ? undefined
       : blank(parseExact(stringifyExact(json.details)));
     // The cause is left behind, since it still holds the secret.
-    return found ? new CommandError(message, { kind, code, details }) : error;
+    return found ? quoting([error], new CommandError(message, { kind, code, details })) : error;
   };
 }

@@ -1,11 +1,36 @@
 import type { Argument } from "../command/argument.ts";
 import { type Bound, checkWord } from "../command/bind.ts";
-import { missingArgument } from "../command/request.ts";
-import type { ReceivedUpload } from "../files/receive.ts";
+import { type CommandRequest, missingArgument } from "../command/request.ts";
+import type { RouteNode } from "../command/route.ts";
+import { ReceivedUpload } from "../files/receive.ts";
 import { readLines } from "../files/text_lines.ts";
 import type { Channel } from "../stream/channel.ts";
 import { clientError, CommandError, quote } from "../stream/error.ts";
 import type { Limits } from "../stream/limits.ts";
+
+/** A call whose values are parsed. */
+export interface Call {
+  route: RouteNode;
+  request: CommandRequest;
+  bound: Bound;
+  channel: Channel;
+}
+
+/** A call's upload, if it has one and its command takes it. */
+export function receive(
+  { route, request, channel }: Call,
+  limits: Limits,
+): ReceivedUpload | undefined {
+  if (!request.upload || !route.uploadArg) return;
+  const [name, { type, variadic, recursive, sourcePath }] = route.uploadArg;
+  return new ReceivedUpload(request.upload, channel, {
+    name,
+    many: Boolean(type === "string" || variadic),
+    directories: Boolean(recursive),
+    sourcePaths: Boolean(sourcePath),
+    limits,
+  });
+}
 
 /** Where a streamed argument gets its values. */
 export interface Streaming {
@@ -42,19 +67,52 @@ async function openFiles(
 async function openWords(entry: [string, Argument], streaming: Streaming): Promise<unknown> {
   const [name, { optional, variadic }] = entry;
   const { bound } = streaming;
-  if (name in bound.args) return bound.args[name];
+  if (!variadic) return bound.args[name];
   const words = wordsOf(entry, streaming);
-  if (variadic && (optional || bound.leading.length > 0)) return words;
+  if (optional || bound.leading.length > 0) return words;
   const first = await words.next();
-  if (first.done && !optional) throw missingArgument(name);
-  if (variadic) {
-    return (async function* (): AsyncGenerator<unknown> {
-      yield first.value;
-      yield* words;
-    })();
+  if (first.done) throw missingArgument(name);
+  return (async function* (): AsyncGenerator<unknown> {
+    yield first.value;
+    yield* words;
+  })();
+}
+
+/** Whether a call's last argument is a single string that is still to be read from its upload. */
+export function lacksWord({ route: { uploadArg }, request, bound }: Call): boolean {
+  if (!request.upload || uploadArg?.[1].type !== "string") return false;
+  return !uploadArg[1].variadic && !(uploadArg[0] in bound.args);
+}
+
+/** Reads that argument into `bound`, for hooks, middleware and encoders too. Returns its text. */
+export async function readWord(call: Call, limits: Limits): Promise<string | undefined> {
+  const entry = call.route.uploadArg!;
+  const [name, { optional }] = entry;
+  const upload = receive(call, limits)!;
+  let word: string | undefined;
+  try {
+    for await (const lines of linesOf(upload, limits)) {
+      if (lines.length > (word === undefined ? 1 : 0)) {
+        throw clientError(`the argument ${quote(name)} takes one value, and stdin has more lines`);
+      }
+      word ??= lines[0];
+    }
+  } finally {
+    upload.release();
   }
-  if ((await words.next()).done) return first.value;
-  throw clientError(`the argument ${quote(name)} takes one value, and stdin has more lines`);
+  if (word === undefined && !optional) throw missingArgument(name);
+  call.bound.args[name] = word === undefined ? undefined : await checkWord(entry, word);
+  return word;
+}
+
+async function* linesOf(
+  upload: ReceivedUpload | undefined,
+  limits: Limits,
+): AsyncGenerator<string[]> {
+  for await (const file of upload ?? []) {
+    if (file.kind !== "file") throw clientError(`${quote(file.path)} is not a file of arguments`);
+    yield* readLines(file.body, { name: "stdin", limits });
+  }
 }
 
 async function* wordsOf(
@@ -63,11 +121,8 @@ async function* wordsOf(
 ): AsyncGenerator<unknown> {
   yield* bound.leading;
   try {
-    for await (const file of upload ?? []) {
-      if (file.kind !== "file") throw clientError(`${quote(file.path)} is not a file of arguments`);
-      for await (const lines of readLines(file.body, { name: "stdin", limits })) {
-        for (const line of lines) yield checkWord(entry, line);
-      }
+    for await (const lines of linesOf(upload, limits)) {
+      for (const line of lines) yield checkWord(entry, line);
     }
   } catch (error) {
     // A list that could not be read to its end must not pass for a whole one.

@@ -33,11 +33,21 @@ export async function* readFile(
       if (buffer.length === 0) buffer = new Uint8Array(CHUNK);
       const count = await file.read(buffer);
       if (count === null) return;
-      yield buffer.subarray(0, count);
+      const chunk = buffer.subarray(0, count);
       buffer = buffer.subarray(count);
+      yield chunk;
     }
   } catch (error) {
     throw cannotRead(path, error);
+  }
+}
+
+/** The text of a small file that the user named. */
+export function readText(path: string): string {
+  try {
+    return Deno.readTextFileSync(path);
+  } catch (error) {
+    throw cannotRead(path, error, "client");
   }
 }
 

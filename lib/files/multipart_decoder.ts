@@ -33,9 +33,7 @@ export async function* decodeMultipart(
     feed.inContent = true;
     try {
       for await (const chunk of part) {
-        if (chunk.buffer === FILLER.buffer) continue;
-        // A command may keep a chunk or transfer it, so it gets no view of a larger buffer.
-        yield chunk.length === chunk.buffer.byteLength ? chunk : new Uint8Array(chunk);
+        if (chunk.buffer !== FILLER.buffer) yield chunk;
       }
     } catch (error) {
       throw explain(error);

@@ -1,3 +1,4 @@
+import { unshared } from "../stream/bytes.ts";
 import type { Channel } from "../stream/channel.ts";
 import { clientError, CommandError, misuse, quote } from "../stream/error.ts";
 import { pull, type Puller, streamOf } from "../stream/iterate.ts";
@@ -9,7 +10,7 @@ import { chunksOf } from "./upload.ts";
 export interface ReceiveOptions {
   /** The argument's name, for messages. */
   name: string;
-  /** Whether there may be more than one entry. */
+  /** Whether there may be more than one file, or directory with all that is in it. */
   many: boolean;
   /** Whether there may be directories. */
   directories: boolean;
@@ -28,6 +29,7 @@ export class ReceivedUpload implements AsyncIterable<Entry> {
   #channel: Channel;
   #options: ReceiveOptions;
   #peeked: Entry | undefined;
+  #root: string | undefined;
   #leaveBody: (() => Promise<void>) | undefined;
 
   constructor(
@@ -80,10 +82,12 @@ export class ReceivedUpload implements AsyncIterable<Entry> {
   }
 
   #admit(input: EntryInput): Entry {
-    const { name, directories, sourcePaths, limits } = this.#options;
+    const { name, many, directories, sourcePaths, limits } = this.#options;
     const info: Pick<Entry, "path" | "mode" | "mtime" | "sourcePath"> = {
       path: safePath(input.path, limits),
     };
+    const root = many ? undefined : info.path.split("/", 1)[0]!;
+    if (root !== (this.#root ??= root)) throw this.#surplus(input);
     if (input.mode !== undefined) info.mode = input.mode;
     if (input.mtime !== undefined) info.mtime = input.mtime;
     if (sourcePaths && input.sourcePath) info.sourcePath = input.sourcePath;
@@ -106,9 +110,10 @@ export class ReceivedUpload implements AsyncIterable<Entry> {
     };
     const read = async (): Promise<IteratorResult<Uint8Array, unknown>> => {
       const result = await (chunks ??= pull(chunksOf(input.body))).next();
-      if (result.done && state === "open") {
+      if (!result.done) return { value: unshared(result.value) };
+      if (state === "open") {
         state = "read";
-        if (!this.#options.many) await this.#expectEnd();
+        if (!this.#options.many && !this.#options.directories) await this.#expectEnd();
       }
       return result;
     };
@@ -122,11 +127,12 @@ export class ReceivedUpload implements AsyncIterable<Entry> {
 
   async #expectEnd(): Promise<void> {
     const surplus = await this.#entries.next();
-    if (surplus.done) return;
-    throw clientError(
-      `the argument ${quote(this.#options.name)} takes one file, and ${
-        quote(surplus.value.path)
-      } is a second`,
-    );
+    if (!surplus.done) throw this.#surplus(surplus.value);
+  }
+
+  #surplus({ path }: EntryInput): CommandError {
+    const { name, directories } = this.#options;
+    const one = directories ? "one file or directory" : "one file";
+    return clientError(`the argument ${quote(name)} takes ${one}, and ${quote(path)} is a second`);
   }
 }

@@ -1,4 +1,5 @@
 import type { RouteNode } from "../command/route.ts";
+import { unknownFields } from "../command/validate_input.ts";
 import { clientError, CommandError } from "../stream/error.ts";
 import { authorizationOf, type Credential } from "./credential.ts";
 
@@ -19,6 +20,7 @@ export interface Access {
   allows(path: readonly string[]): boolean;
 }
 
+const GRANT_FIELDS = /* @__PURE__ */ new Set(["token", "user", "password", "name", "scopes"]);
 const OPEN: Access = { allows: () => true };
 
 /** Makes the function that decides who a request is from. It throws to refuse. */
@@ -28,6 +30,9 @@ export function authenticator(
 ): (headers: Headers) => Access {
   if (!grants) return () => OPEN;
   const known = grants.map((grant) => {
+    // `scope` for `scopes` must not grant everything.
+    const [stray] = unknownFields(grant, GRANT_FIELDS);
+    if (stray) throw clientError(`cannot use a credential with the unknown field ${stray}`);
     // A scope with a typo is refused now, not at the first call that it fails.
     const scopes = grant.scopes?.map((scope) => {
       // A stray comma must not grant everything. The root is "/".

@@ -91,7 +91,7 @@ export function createRemoteClient<Tree extends Command>(target: Target): Client
 export interface UntypedInput {
   /** The string arguments, in order. */
   args?: readonly string[];
-  /** The options, which are sent as they are. */
+  /** The options, which are sent as they are. With an `encoding` but JSON, expect bytes. */
   options?: Readonly<
     Record<string, string | number | bigint | boolean | readonly string[] | undefined>
   >;
@@ -128,12 +128,14 @@ export function createUntypedClient(target: Target): UntypedClient {
         if (stray) {
           throw clientError(`the option ${quote(stray.name)} is an object; files go in "files"`);
         }
+        const { enc = [], encoding = enc, ...own } = texts;
         const entries = files === undefined ? undefined : toEntries(files);
         return {
           ...common,
           path: typeof path === "string" ? path.split(/[/ ]/).filter(Boolean) : path,
           args,
-          options: texts,
+          options: own,
+          encoding: encoding[0],
           upload: entries && (callOptions?.sourcePaths ? entries : withoutSourcePaths(entries)),
         };
       },

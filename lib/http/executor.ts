@@ -63,7 +63,7 @@ export function withFallback(remote: Executor, fallback: Executor): Executor {
       try {
         await (request.route?.localOnly ? fallback : remote).execute(request, out);
       } catch (error) {
-        // A daemon may pass on this code from a call of its own, but never a cause.
+        // Only an error that was made in this process has a cause.
         const { code, cause } = CommandError.from(error);
         if (code !== "ERR_UNREACHABLE" || cause === undefined || request.route?.localOnly) {
           throw error;

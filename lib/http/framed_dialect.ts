@@ -39,6 +39,6 @@ export class FramedDialect implements Dialect {
 
 function asBytes(event: CallEvent): CallEvent {
   // The expected number of values says nothing of the number of bytes.
-  if (event.type === "head" && !event.head.bytes) return { type: "head", head: {} };
+  if (event.type === "head" && !event.head.bytes) return { type: "head", head: { bytes: true } };
   return event.type === "values" ? { type: "bytes", bytes: joinEncoded(event.values) } : event;
 }

@@ -42,8 +42,11 @@ export interface Handler {
   shutdown(options?: ShutdownOptions): Promise<void>;
 }
 
-/** How long running calls get at shutdown, unless another time is set. */
-export const DEFAULT_GRACE_MS = 5000;
+/** How long running calls get at shutdown. */
+export function graceOf({ grace = 5000 }: ShutdownOptions): number {
+  if (typeof grace === "number" && grace >= 0) return grace;
+  throw new RangeError(`Cannot set grace to ${grace}: want milliseconds, from 0 up`);
+}
 
 /** Where a handler keeps its service, for the transports beside HTTP. */
 export const SERVICE: unique symbol = Symbol.for("cmdstream.service");
@@ -118,7 +121,7 @@ export function handlerFor(tree: Command, options: HandlerSettings & { env?: unk
       const call = inspect(request);
       return call.refusal && service.answer(call);
     },
-    shutdown: ({ grace = DEFAULT_GRACE_MS }: ShutdownOptions = {}) => service.calls.shutdown(grace),
+    shutdown: (options: ShutdownOptions = {}) => service.calls.shutdown(graceOf(options)),
   });
 }
 

@@ -67,7 +67,9 @@ export class RequestBody implements Puller<Uint8Array> {
     const chunks: Uint8Array[] = [];
     // What comes before the upload does not count towards its size.
     for (let size = 0; size <= this.#limits.querySize;) {
-      const { done, value } = await this.#source.next();
+      const { done, value } = await Promise.resolve(this.#source.next()).catch((cause) => {
+        throw this.#cut(cause);
+      });
       if (done) throw clientError("the request is cut short inside its arguments");
       const end = value.indexOf(10);
       chunks.push(end < 0 ? value : value.subarray(0, end));
@@ -145,14 +147,19 @@ export class RequestBody implements Puller<Uint8Array> {
         this.#wake();
       }
     } catch (cause) {
-      this.finished = true;
-      this.#error ??= new CommandError(`the upload was cut: ${messageOf(cause)}`, {
-        kind: "transport",
-        cause,
-      });
-      this.#fail(this.#error);
-      this.#wake();
+      this.#cut(cause);
     }
     this.#filling = false;
+  }
+
+  #cut(cause: unknown): CommandError {
+    this.finished = true;
+    this.#error ??= new CommandError(`the upload was cut: ${messageOf(cause)}`, {
+      kind: "transport",
+      cause,
+    });
+    this.#fail(this.#error);
+    this.#wake();
+    return this.#error;
   }
 }

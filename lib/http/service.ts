@@ -4,9 +4,10 @@ import type { CommandRequest } from "../command/request.ts";
 import { RouteNode, unknownCommand } from "../command/route.ts";
 import { startDeadline } from "../execute/deadline.ts";
 import { type Host, runCommand } from "../execute/run_command.ts";
+import { hideSecrets } from "../execute/secrets.ts";
 import { captureForFrames } from "../frames/encode.ts";
 import { type Capture, Channel } from "../stream/channel.ts";
-import { clientError, CommandError } from "../stream/error.ts";
+import { clientError, CommandError, isUnexpected } from "../stream/error.ts";
 import { overLimit } from "../stream/limits.ts";
 import { closeAfter } from "../stream/pipes.ts";
 import { loadLazyGlobals } from "../stream/turn.ts";
@@ -147,6 +148,7 @@ export class Service {
     const encoder = asValues ? undefined : encoderFor(route, encoding ?? "json");
     if (encoder) exchange.dialect.useEncoding(encoder.contentType);
     startDeadline(channel, { timeout, partial: route.command.partial });
+    hideSecrets({ route, request, channel });
     const binding = bind(route, request);
     const bound: Bound = binding instanceof Promise ? await binding : binding;
     if (encoder) channel.capture = (value) => encoder.encode(value, bound);
@@ -180,7 +182,7 @@ export class Service {
   }
 
   #present = (error: CommandError): CommandError => {
-    if (error.code !== "ERR_UNEXPECTED" && error.kind !== "implementation") return error;
+    if (!isUnexpected(error)) return error;
     const { maskErrors, onUnexpectedError = console.error } = this.#options;
     try {
       onUnexpectedError(error);

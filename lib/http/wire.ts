@@ -38,7 +38,9 @@ export type Send = (request: WireRequest) => Promise<WireResponse>;
 
 /** No connection was made, so the command did not run and the upload is untouched. */
 export function unreachable(address: string, cause: unknown): CommandError {
-  const refused = /ECONNREFUSED|ENOENT|refused|No such file/i.test(messageOf(cause));
+  const refused = /ECONNREFUSED|ENOENT|refused|^tcp connect error$|No such file/i.test(
+    messageOf(cause),
+  );
   const why = refused ? "is the daemon running?" : messageOf(cause);
   return new CommandError(`cannot connect to ${address}: ${why}`, {
     kind: "transport",

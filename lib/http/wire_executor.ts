@@ -1,17 +1,18 @@
 import { OWN_ENCODING } from "../command/built_in_options.ts";
 import type { CommandRequest } from "../command/request.ts";
 import type { Executor } from "../execute/executor.ts";
+import { onChannel } from "../execute/foreign_emitter.ts";
 import { newBoundary } from "../files/multipart_encoder.ts";
 import { escapeText } from "../files/part_headers.ts";
 import { FRAMED } from "../frames/protocol.ts";
-import { asChannel, type Channel } from "../stream/channel.ts";
+import type { Channel } from "../stream/channel.ts";
 import { clientError, CommandError } from "../stream/error.ts";
 import { type Limits, overLimit, resolveLimits } from "../stream/limits.ts";
 import { authorizationOf, type Credential } from "./credential.ts";
 import { formatQuery, LONG_CALL } from "./query.ts";
 import { isFramed, readAnswer } from "./read_answer.ts";
 import { UploadWindow } from "./upload_window.ts";
-import type { Send, WireRequest } from "./wire.ts";
+import type { Send, WireRequest, WireResponse } from "./wire.ts";
 
 /** A longer query goes in the body. nginx takes a request line of 8 KiB. */
 const LONGEST_QUERY = 6000;
@@ -43,27 +44,34 @@ export function wireExecutor(send: Send, options: RemoteOptions & { framed: bool
   if (auth) headers.authorization = authorizationOf(auth);
   const wire: Wire = { send, headers, framed, limits: resolveLimits(options.limits) };
   return {
-    async execute(request, out): Promise<void> {
-      const { route, path, args, options } = request;
-      if (route?.localOnly) {
-        throw clientError(`"${path.join(" ")}" runs only locally, and cannot be sent to a daemon`);
-      }
-      const count = Object.values(options).reduce((n, texts) => n + texts.length, args.length);
-      if (count > wire.limits.argumentCount) throw overLimit(wire.limits, "argumentCount");
-      const query = formatQuery(request);
-      if (query.length > wire.limits.querySize) throw overLimit(wire.limits, "querySize");
-      const call = { request, query, channel: asChannel(out) };
-      if (framed && query.length > LONGEST_QUERY && await exchange(wire, { ...call, long: true })) {
-        return;
-      }
-      if (count + 2 > GO_PARAMETERS) {
-        throw clientError(
-          `a go-ipfs-cmds server takes at most ${GO_PARAMETERS} query parameters: send the arguments on stdin, or in several calls`,
-        );
-      }
-      await exchange(wire, { ...call, long: false });
-    },
+    execute: (request, out) => onChannel(out, (channel) => execute(wire, { request, channel })),
   };
+}
+
+async function execute(
+  wire: Wire,
+  { request, channel }: { request: CommandRequest; channel: Channel },
+): Promise<void> {
+  const { route, path, args, options } = request;
+  if (route?.localOnly) {
+    throw clientError(`"${path.join(" ")}" runs only locally, and cannot be sent to a daemon`);
+  }
+  const count = Object.values(options).reduce((n, texts) => n + texts.length, args.length);
+  if (count > wire.limits.argumentCount) throw overLimit(wire.limits, "argumentCount");
+  const query = formatQuery(request);
+  if (query.length > wire.limits.querySize) throw overLimit(wire.limits, "querySize");
+  const call = { request, query, channel };
+  if (
+    wire.framed && query.length > LONGEST_QUERY && await exchange(wire, { ...call, long: true })
+  ) {
+    return;
+  }
+  if (count + 2 > GO_PARAMETERS) {
+    throw clientError(
+      `a go-ipfs-cmds server takes at most ${GO_PARAMETERS} query parameters: send the arguments on stdin, or in several calls`,
+    );
+  }
+  await exchange(wire, { ...call, long: false });
 }
 
 function headersOf(init: HeadersInit | undefined): Record<string, string> {
@@ -73,6 +81,11 @@ function headersOf(init: HeadersInit | undefined): Record<string, string> {
     // The runtime's own message would quote the value, which may be a credential.
     throw clientError("cannot send the headers: a name or a value is not valid");
   }
+}
+
+/** Whether an answer is how servers and proxies refuse a long URL. Deno's has no body. */
+function refusesUnread({ status, header }: WireResponse): boolean {
+  return status === 414 || status === 431 || (status === 400 && !header("content-type"));
 }
 
 /** Makes one request. Returns false if a Go server refused a long call unrun. */
@@ -118,6 +131,12 @@ async function exchange(
         byName
           ? "only a cmdstream server takes a client with no tree: use createClient or createUntypedClient"
           : 'only a cmdstream server takes so many arguments with an upload, unless dialect is "kubo"',
+      );
+    }
+    if (!long && query.length > LONGEST_QUERY && refusesUnread(response)) {
+      throw clientError(
+        `the server answered ${response.status} to a URL of ${outgoing.target.length} bytes, which may be too long for it: send the arguments on stdin, or in several calls`,
+        "ERR_HTTP_STATUS",
       );
     }
     await readAnswer(channel, { response, limits: wire.limits, window: outgoing.body?.window });

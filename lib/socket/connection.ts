@@ -1,5 +1,6 @@
+import { unreachable } from "../http/wire.ts";
 import { type Bytes, utf8 } from "../stream/bytes.ts";
-import { ignore } from "../stream/error.ts";
+import { CommandError, ignore } from "../stream/error.ts";
 import { deferred } from "../stream/turn.ts";
 
 /** Any two-way byte stream. A `Deno.Conn` is one as it is. */
@@ -49,8 +50,13 @@ export function webSocketConnection(socket: WebSocket): Connection {
   socket.binaryType = "arraybuffer";
   const opened = deferred<void>();
   opened.promise.catch(ignore);
-  if (socket.readyState === 1) opened.resolve();
-  socket.addEventListener("open", () => opened.resolve());
+  let wasOpen = false;
+  const onOpen = (): void => {
+    wasOpen = true;
+    opened.resolve();
+  };
+  if (socket.readyState === 1) onOpen();
+  socket.addEventListener("open", onOpen);
   let live = true;
   let failure: string | undefined;
   const close = (): void => {
@@ -59,10 +65,15 @@ export function webSocketConnection(socket: WebSocket): Connection {
   };
   const readable = new ReadableStream<Uint8Array>({
     start(controller): void {
-      // Closing, not erroring, keeps what has arrived. No call takes this for its end.
       const end = (): void => {
-        opened.reject(new Error(failure ?? "the WebSocket did not open"));
-        if (live) controller.close();
+        if (!wasOpen) {
+          const error = notOpened(socket, failure);
+          opened.reject(error);
+          controller.error(error);
+        } else if (live) {
+          // Closing, not erroring, keeps what has arrived. No call takes this for its end.
+          controller.close();
+        }
         live = false;
       };
       socket.addEventListener("message", ({ data }) => {
@@ -87,4 +98,12 @@ export function webSocketConnection(socket: WebSocket): Connection {
     abort: () => socket.close(),
   });
   return { readable, writable };
+}
+
+/** A server that is there and refuses is not unreachable. A browser does not say which it is. */
+function notOpened({ url }: WebSocket, failure: string | undefined): CommandError {
+  const address = url?.replace(/\/\/[^/]*@/, "//").replace(/\?.*/, "") || "the other side";
+  const why = failure?.replace(/^.*failed to connect to WebSocket: /, "") ?? "it did not open";
+  if (!failure || /connect error|dns error|refused/i.test(why)) return unreachable(address, why);
+  return new CommandError(`cannot open a WebSocket to ${address}: ${why}`, { kind: "transport" });
 }

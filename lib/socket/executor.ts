@@ -1,10 +1,10 @@
 import type { Executor } from "../execute/executor.ts";
 import { FRAMED } from "../frames/protocol.ts";
-import { noAnswer, type Send } from "../http/wire.ts";
+import { type Send, unreachable } from "../http/wire.ts";
 import { bodyChunks } from "../http/wire_body.ts";
 import { type RemoteOptions, wireExecutor } from "../http/wire_executor.ts";
 import { utf8 } from "../stream/bytes.ts";
-import { ignore } from "../stream/error.ts";
+import { CommandError, ignore } from "../stream/error.ts";
 import { resolveLimits } from "../stream/limits.ts";
 import type { Connection } from "./connection.ts";
 import { Multiplexer, type Opening } from "./multiplexer.ts";
@@ -46,12 +46,20 @@ export function socketExecutor(
   const multiplexer = new Multiplexer(connection, { limits: resolveLimits(options.limits) });
   let nextId = 0;
   const send: Send = (request) => {
-    if (multiplexer.error !== undefined) return Promise.reject(noAnswer(multiplexer.error));
+    const { error } = multiplexer;
+    if (error !== undefined) {
+      return Promise.reject(
+        error instanceof CommandError ? error : unreachable("the server", error),
+      );
+    }
     const opening: Opening = { version: 1, target: request.target, headers: request.headers };
     const lane = multiplexer.lane(nextId++ >>> 0, utf8(JSON.stringify(opening)));
     request.signal.addEventListener("abort", () => lane.close());
+    // The upload stays untouched for a fallback until the connection is known to work.
     // A failed read has stopped the call, and a broken lane shows in the answer.
-    lane.send(bodyChunks(request)).catch(ignore);
+    multiplexer.opened.then(() => lane.broken ? undefined : lane.send(bodyChunks(request))).catch(
+      ignore,
+    );
     return Promise.resolve({
       status: 200,
       header: (name) => name === "content-type" ? FRAMED : undefined,

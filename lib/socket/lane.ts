@@ -1,4 +1,5 @@
 import { putUint32 } from "../frames/envelope.ts";
+import { unshared } from "../stream/bytes.ts";
 import { protocolError } from "../stream/error.ts";
 import type { Puller } from "../stream/iterate.ts";
 import { type Deferred, deferred } from "../stream/turn.ts";
@@ -92,7 +93,8 @@ export class Lane implements Puller<Uint8Array> {
   receive(data: Uint8Array): void {
     this.#unacknowledged += data.length;
     if (this.#unacknowledged > WINDOW) throw protocolError("the other side ignores flow control");
-    if (data.length > 0) this.#queue.push(data);
+    // A view of the connection's buffer would keep other calls' data alive, and share its fate.
+    if (data.length > 0) this.#queue.push(unshared(data));
     this.#notify();
   }
 

@@ -8,12 +8,7 @@ import {
   normalizePrefix,
   parseAddress,
 } from "../http/address.ts";
-import {
-  DEFAULT_GRACE_MS,
-  type Handler,
-  handlerFor,
-  type HandlerSettings,
-} from "../http/handler.ts";
+import { graceOf, type Handler, handlerFor, type HandlerSettings } from "../http/handler.ts";
 import { clientError, CommandError, ignore, messageOf, quote } from "../stream/error.ts";
 import { atMost, deferred } from "../stream/turn.ts";
 import { webSocketConnection } from "./connection.ts";
@@ -79,7 +74,8 @@ export function serve<Tree extends Command>(
 
 /** {@linkcode serve} with no types to check. */
 export function serveTree(tree: Command, options: ServeSettings & { env?: unknown }): Server {
-  const { listen = "127.0.0.1:5001", signal, grace = DEFAULT_GRACE_MS } = options;
+  const { listen = "127.0.0.1:5001", signal } = options;
+  const grace = graceOf(options);
   const address = parseAddress(listen);
   if (
     !address.socketPath && !isLoopback(address.url.hostname) && !options.auth &&

@@ -4,7 +4,7 @@ import { coalesce } from "../stream/bytes.ts";
 import { ignore, protocolError } from "../stream/error.ts";
 import { pull, type Puller } from "../stream/iterate.ts";
 import type { Limits } from "../stream/limits.ts";
-import { atMost } from "../stream/turn.ts";
+import { atMost, deferred } from "../stream/turn.ts";
 import type { Connection } from "./connection.ts";
 import { Lane, MESSAGE } from "./lane.ts";
 
@@ -31,8 +31,11 @@ function checkType(type: number): void {
 export class Multiplexer {
   /** Resolves when the connection has ended, in whatever way. */
   readonly closed: Promise<void>;
+  /** Resolves when a first write has gone out, or none ever will. */
+  readonly opened: Promise<void>;
   /** Why it ended, once it has. */
   error: unknown;
+  #opening = deferred<void>();
   #input: Puller<Uint8Array>;
   #writer: WritableStreamDefaultWriter<Uint8Array>;
   #lanes = new Map<number, Lane>();
@@ -49,6 +52,7 @@ export class Multiplexer {
     this.#input = pull(readable);
     this.#writer = writable.getWriter();
     this.#onOpen = onOpen;
+    this.opened = this.#opening.promise;
     this.closed = this.#read(new FrameDecoder({ limits, checkType })).then(
       () => this.close(new Error("the other side closed it")),
       (error) => this.close(error),
@@ -72,6 +76,7 @@ export class Multiplexer {
     if (this.error !== undefined) return;
     this.error = error;
     for (const lane of this.#lanes.values()) lane.break(error);
+    this.#opening.resolve();
     const flushed = Promise.resolve(this.#writing).then(() => this.#writer.close()).catch(ignore);
     atMost(FLUSH_MS, flushed).then(() => this.#input.release());
   }
@@ -124,6 +129,7 @@ export class Multiplexer {
         for (const chunk of coalesce(this.#outbox.splice(0))) {
           await this.#writer.write(chunk);
           this.#backlog -= chunk.length;
+          this.#opening.resolve();
         }
       }
     } catch (error) {

@@ -31,14 +31,20 @@ export function concat(chunks: readonly Uint8Array[]): Uint8Array {
 }
 
 /**
- * Returns a chunk that was not empty when it was queued. Chunks can share a buffer, so a consumer
- * that transfers one empties others.
+ * Returns a chunk, unless its buffer was transferred. Chunks can share a buffer, so a consumer that
+ * transfers one empties others, which must not pass for chunks that were empty all along.
  */
 export function intact(chunk: Uint8Array): Uint8Array {
-  if (chunk.length > 0) return chunk;
-  throw misuse(
-    "cannot read on: a chunk was transferred with the buffer that it shared; copy it first",
-  );
+  try {
+    return chunk.length > 0 ? chunk : new Uint8Array(chunk.buffer, 0, 0);
+  } catch {
+    throw misuse("a chunk is lost, since its buffer was transferred: transfer only copies");
+  }
+}
+
+/** A chunk that has its buffer to itself, and so can be kept or transferred. */
+export function unshared(chunk: Uint8Array): Uint8Array {
+  return intact(chunk).length === chunk.buffer.byteLength ? chunk : new Uint8Array(chunk);
 }
 
 /** From this size on, a write of its own is cheaper than a copy. */

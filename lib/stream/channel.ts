@@ -1,4 +1,5 @@
 import { Batcher, NOMINAL_WEIGHT } from "./batcher.ts";
+import { intact } from "./bytes.ts";
 import { copyInto } from "./copy.ts";
 import type { Emitter, LengthOptions } from "./emitter.ts";
 import { CommandError, ignore, messageOf, misuse } from "./error.ts";
@@ -218,7 +219,7 @@ export class Channel implements Emitter, BatchSource {
 
   #add(value: unknown): void {
     const bytes = value instanceof Uint8Array;
-    if (bytes) this.#shape.admitBytes(value.length);
+    if (bytes) this.#shape.admitBytes(intact(value).length);
     else this.#shape.admitValue(value);
     if (bytes) {
       if (!this.#shape.started) this.#start();
@@ -299,10 +300,4 @@ export class Channel implements Emitter, BatchSource {
 
 function afterClose(action: string): CommandError {
   return misuse(`cannot ${action}: the emitter is closed`, "ERR_EMIT_AFTER_CLOSE");
-}
-
-/** The channel behind an emitter that an executor was given. */
-export function asChannel(out: Emitter): Channel {
-  if ("stopper" in out) return out as Channel;
-  throw misuse("cannot execute: pass on the emitter that the library made");
 }

@@ -37,7 +37,10 @@ export interface Emitter<T = unknown> {
   note(text: string): Promise<void>;
   /** Says how far the command has come. A slow reader gets only the latest. */
   progress(progress: Progress): Promise<void>;
-  /** Starts the response now, before any value, and sends what is pending. */
+  /**
+   * Starts the response now, before any value, and sends what is pending. Bytes can follow only
+   * if they were announced, by `output: byteStream()` or {@linkcode setContentType}.
+   */
   flush(): Promise<void>;
   /** Announces how many bytes or values to expect. Call it before any output. */
   setLength(length: number, options?: LengthOptions): void;

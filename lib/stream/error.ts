@@ -93,6 +93,19 @@ export class CommandError extends Error {
   }
 }
 
+const quoters = /* @__PURE__ */ new WeakSet<CommandError>();
+
+/** Whether an error says what no command meant its caller to read. */
+export function isUnexpected(error: CommandError): boolean {
+  return error.code === "ERR_UNEXPECTED" || error.kind === "implementation" || quoters.has(error);
+}
+
+/** Returns an error that repeats the words of others, and is unexpected if any of them is. */
+export function quoting(others: readonly CommandError[], error: CommandError): CommandError {
+  if (others.some(isUnexpected)) quoters.add(error);
+  return error;
+}
+
 /** Words for anything that can be thrown. Never throws. */
 export function messageOf(thrown: unknown): string {
   try {

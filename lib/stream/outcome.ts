@@ -1,4 +1,4 @@
-import { CommandError } from "./error.ts";
+import { CommandError, quoting } from "./error.ts";
 import type { End } from "./events.ts";
 
 /** How many non-fatal errors a summary spells out. */
@@ -34,15 +34,15 @@ export class Outcome {
     if (error) {
       const { kind, code, details } = error;
       const options = { kind, code, details, cause: error };
-      return new CommandError(`${error.message} (after ${list})`, options);
+      const message = `${error.message} (after ${list})`;
+      return quoting([error, ...this.#first], new CommandError(message, options));
     }
     const exitCode = this.exitCode(end);
     const errors = this.#first.map(({ message, kind, code, details }) => (
       { message, kind, code, details }
     ));
-    return new CommandError(list || `the command exited with code ${exitCode}`, {
-      code: "ERR_REPORTED",
-      details: { exitCode, count: this.#count, errors },
-    });
+    const options = { code: "ERR_REPORTED", details: { exitCode, count: this.#count, errors } };
+    const message = list || `the command exited with code ${exitCode}`;
+    return quoting(this.#first, new CommandError(message, options));
   }
 }

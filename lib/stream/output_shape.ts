@@ -64,6 +64,11 @@ export class OutputShape {
   /** Checks that so many bytes may follow. */
   admitBytes(count: number): void {
     if (this.#bytes === false) throw misuse("cannot emit bytes after values");
+    if (this.#started && !this.#bytes) {
+      throw misuse(
+        "cannot emit bytes after a flush that announced values: declare output: byteStream()",
+      );
+    }
     this.#bytes = true;
     this.#sent += count;
     if (this.#head?.exact && this.#sent > this.#head.length!) this.admitEnd();

@@ -123,6 +123,10 @@ Deno.test("help has its sections, short and long", async (t) => {
     await recordCli(documented, ["help", "add"]),
     await recordCli(documented, ["add", "--help"]),
   );
+  assertEquals(
+    await recordCli(documented, ["-v", "help", "add"]),
+    await recordCli(documented, ["add", "--help"]),
+  );
   const bare = await recordCli(documented, []);
   assertEquals([bare.stdout, bare.stderr, bare.exitCode], [
     "",
@@ -143,4 +147,13 @@ Deno.test("help fits the terminal by display width", async () => {
       }
     }
   }
+});
+
+Deno.test("the usage of an external command has options before its name", async () => {
+  const args = { word: arg.string({ variadic: true }) };
+  const app = command({ commands: { exec: command({ external: true, args, run: () => 1 }) } });
+  assertStringIncludes(
+    (await recordCli(app, ["-h", "exec"])).stdout,
+    "app [options] exec <word>...",
+  );
 });

@@ -172,5 +172,5 @@ Deno.test("the program names a module that it cannot use, and loads one from any
     2,
     'Error: "empty.ts" does not export a command tree by default\n',
   ]);
-  assertStringIncludes(String(await program("run", "--help")), "cmdstream run [options] <module>");
+  assertStringIncludes(String(await program("run", "--help")), "cmdstream run <module> [options]");
 });

@@ -110,3 +110,14 @@ Deno.test("the README's example is the one in examples, and runs", async () => {
   );
   assertEquals(await runOk([...CMDSTREAM, "run", example, "--to", "2"]), "1² = 1\n2² = 4\n");
 });
+
+Deno.test("a daemon that stops leaves the address of a later one in place", async () => {
+  await using dir = await tempDir();
+  const start = () =>
+    startServer([...VAULT, "daemon", "--listen=127.0.0.1:0"], { env: { VAULT_DIR: dir.path } });
+  await using first = await start();
+  await using second = await start();
+  first.kill("SIGTERM");
+  await first.exited;
+  assertEquals(await Deno.readTextFile(`${dir.path}/api`), second.url);
+});

@@ -4,6 +4,7 @@ import {
   command,
   CommandError,
   createClient,
+  createUntypedClient,
   httpExecutor,
   localExecutor,
   type Middleware,
@@ -164,6 +165,25 @@ Deno.test("a remote-only command runs only in a server, and a removed one nowher
     'Error: "old" has been removed: use peers\n',
   );
   const { stdout, stderr } = await recordCli(app, ["aging"]);
+  assertEquals([stdout, stderr], ["1\n", 'Warning: "aging" is deprecated\n']);
+});
+
+Deno.test("the status of a group holds for the commands below it", async () => {
+  const commands = { leaf: command({ run: () => 1 }) };
+  const app = command({
+    commands: {
+      old: command({ status: "removed", commands }),
+      aging: command({ status: "deprecated", commands }),
+    },
+  });
+  await using server = serve(app, { listen: "127.0.0.1:0" });
+  assertEquals((await recordCli(app, ["old", "leaf"])).stderr, 'Error: "old" has been removed\n');
+  await assertRejects(
+    () => createUntypedClient(server.url)("old/leaf").all(),
+    CommandError,
+    "removed",
+  );
+  const { stdout, stderr } = await recordCli(app, ["aging", "leaf"]);
   assertEquals([stdout, stderr], ["1\n", 'Warning: "aging" is deprecated\n']);
 });
 

@@ -110,3 +110,16 @@ Deno.test("a server that is killed mid-stream leaves every answer incomplete", a
     );
   }
 });
+
+Deno.test("a client that leaves inside the arguments of a long call is no unexpected error", async () => {
+  const heard: unknown[] = [];
+  const handler = createHandler(tree, { onUnexpectedError: (error) => heard.push(error) });
+  const response = await handler(
+    new Request("http://localhost/api/v0/each", {
+      method: "POST",
+      headers: { "content-type": "application/vnd.cmdstream.call" },
+      body: new ReadableStream({ pull: (controller) => controller.error(new Error("gone")) }),
+    }),
+  );
+  assertEquals([(await response.json()).Message, heard], ["the upload was cut: gone", []]);
+});

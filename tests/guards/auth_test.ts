@@ -100,13 +100,14 @@ Deno.test("an empty list of grants lets nobody in", async () => {
   assertEquals((await server.ask("ping")).status, 401);
 });
 
-Deno.test("a grant that is empty or names no command is refused at the start", () => {
+Deno.test("a grant that is empty, misspelt or names no command is refused at the start", () => {
   const grants = [
     { token: "" },
     { token: undefined },
     { user: "u", password: "" },
     { token: "t", scopes: ["pni"] },
     { token: "t", scopes: [""] },
+    { token: "t", scope: ["pin"] },
   ] as Grant[];
   for (const grant of grants) {
     const error = assertThrows(() => createHandler(tree, { auth: [grant] }), JSON.stringify(grant));

@@ -1,6 +1,15 @@
-import { assert, assertEquals } from "@std/assert";
+import { assert, assertEquals, assertMatch } from "@std/assert";
 import { z } from "zod";
-import { arg, command, CommandError, createClient, option, RequestLog } from "../../mod.ts";
+import {
+  arg,
+  command,
+  CommandError,
+  createClient,
+  createUntypedClient,
+  option,
+  RequestLog,
+} from "../../mod.ts";
+import { serve } from "../../deno.ts";
 import { recordCall, recordCli } from "../../testing.ts";
 import { failure, open, REMOTE, SENDERS, testEach } from "../faults/calls.ts";
 import { scriptedServer, tcpServer } from "../faults/raw.ts";
@@ -57,6 +66,47 @@ testEach(TRANSPORTS, "a secret option stays out of errors, however it is written
   }
 });
 
+Deno.test("a secret stays out of the errors of every step, however it got its value", async () => {
+  const fail = ({ options }: { options: { key?: string } }): never => {
+    throw new Error(`bad ${options.key}`);
+  };
+  const options = { key: option.string({ secret: true }) };
+  const app = command({
+    commands: {
+      preRun: command({ options, preRun: fail, run: () => 1 }),
+      display: command({ options, run: () => 1, display: (_, __, call) => fail(call) }),
+      encoder: command({ options, run: () => 1, encoders: { text: (_, call) => fail(call) } }),
+      transform: command({
+        options: {
+          key: option.string({
+            secret: true,
+            schema: z.string().transform((key) => fail({ options: { key } })),
+          }),
+        },
+        run: () => 1,
+      }),
+      trimmed: command({
+        options: { key: option.string({ secret: true, schema: z.string().trim() }) },
+        run: fail,
+      }),
+      usual: command({
+        options: { key: option.string({ secret: true, default: "hunter2" }) },
+        run: fail,
+      }),
+    },
+  });
+  await using server = serve(app, { listen: "127.0.0.1:0" });
+  for (const name of Object.keys(app.commands!)) {
+    const key = name === "usual" ? undefined : " hunter2 ";
+    for (const api of [[], ["--api", server.url]]) {
+      const { stderr } = await recordCli(app, [name, ...api, ...key ? ["--key", key] : []]);
+      assertMatch(stderr, /^Error: (cannot emit a value: )?bad \[redacted]\n$/, name);
+    }
+    if (name !== "transform" && name !== "usual") continue;
+    await failure(createUntypedClient(server.url)(name, { options: { key } }), /^bad \[redacted]$/);
+  }
+});
+
 testEach(REMOTE, "the request log has neither secret options nor credentials", async (t) => {
   const log = new RequestLog({ keepTime: Infinity });
   const grant = { token: "hunter2", name: "ci" };
@@ -110,6 +160,10 @@ testEach(REMOTE, "maskErrors hides what is unexpected from callers, and logs it"
       reported: command({ run: (_, out) => out.report(leak) }),
       value: command({ run: (_, out) => out.emit({ toJSON: () => assert(false, leak.message) }) }),
       middleware: command({ middleware: [() => Promise.reject(leak)], run: () => 1 }),
+      summed: command({
+        options: { key: option.string({ secret: true, default: "database" }) },
+        run: () => createClient(command({ run: (_, out) => out.report(leak) }))().all(),
+      }),
       meant: command({ run: () => Promise.reject(new CommandError("no such key")) }),
     },
   });
@@ -122,6 +176,8 @@ testEach(REMOTE, "maskErrors hides what is unexpected from callers, and logs it"
     assertSecretless(await failure(link.call(path), /^internal error$/));
     assertEquals(heard.splice(0).map(({ message }) => message.includes(leak.message)), [true]);
   }
+  await failure(link.call("summed"), /^internal error$/);
+  assertEquals(heard.splice(0).map(({ code }) => code), ["ERR_REPORTED"]);
   await failure(link.call("meant"), /^no such key$/);
   assertEquals(heard, []);
 });

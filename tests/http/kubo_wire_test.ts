@@ -79,6 +79,7 @@ Deno.test("an early error has its status, and always the same JSON shape", async
   const tree = command({
     commands: {
       ...probe.commands,
+      buggy: command({ run: (_, out) => out.emit(undefined) }),
       busy: command({
         run: () => Promise.reject(new CommandError("later", { kind: "rate-limited" })),
       }),
@@ -88,6 +89,7 @@ Deno.test("an early error has its status, and always the same JSON shape", async
   const cases = [
     ["count?n=0&fail", 500, "disk on fire", 0],
     ["count?n=0&fail&encoding=xml", 500, "disk on fire", 0],
+    ["buggy", 500, "cannot emit undefined; emit null", 2],
     ["deny", 403, "not yours", 4],
     ["busy", 429, "later", 3],
     ["nope", 404, 'unknown command "nope"', 1],

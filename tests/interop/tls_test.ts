@@ -1,7 +1,5 @@
 import { assertEquals, assertStringIncludes } from "@std/assert";
-import { serve } from "../../deno.ts";
-import probe from "../fixtures/probe.ts";
-import { APP, run, runOk } from "../support/process.ts";
+import { APP, PROBE, run, runOk, serveModule } from "../support/process.ts";
 import { tempDir } from "../support/temp.ts";
 
 Deno.test("calls go over TLS to a server that the client trusts, and to no other", async () => {
@@ -31,8 +29,7 @@ Deno.test("calls go over TLS to a server that the client trusts, and to no other
       "basicConstraints=CA:FALSE",
     ],
   ]);
-  const tls = { cert: await Deno.readTextFile(cert), key: await Deno.readTextFile(key) };
-  await using server = serve(probe, { listen: "127.0.0.1:0", tls });
+  await using server = await serveModule(PROBE, ["--tls-cert", cert, "--tls-key", key]);
 
   for (const api of [server.url, server.url.replace("https", "wss")]) {
     const trusting = { env: { DENO_CERT: cert }, stdin: new Uint8Array(3_000_000) };

@@ -2,6 +2,7 @@ import { arg } from "../../command/argument.ts";
 import { type Command, command } from "../../command/command.ts";
 import { option } from "../../command/option.ts";
 import { typed } from "../../command/output.ts";
+import { clientError, quote } from "../../stream/error.ts";
 import type { Io } from "../io.ts";
 import { runLine } from "../run_line.ts";
 import { loadApp } from "./load.ts";
@@ -21,12 +22,17 @@ const name = option.string({
 });
 const env = typed<{ io: Io }>();
 
-/** An external command gets even `--help` as an argument. */
+/** An external command gets even `--help` as an argument, and any other flag out of place. */
 function ownHelp(
   word: string,
   { path, io }: { path: readonly string[]; io: Io },
 ): Promise<number> | undefined {
   if (word === "-h" || word === "--help") return runProgram([word, ...path], io);
+  if (word.startsWith("-")) {
+    throw clientError(
+      `option ${quote(word)} must come after the ${path[0] === "run" ? "module" : "URL"}`,
+    );
+  }
 }
 
 const program: Command = command({
@@ -41,6 +47,7 @@ const program: Command = command({
       examples: [{ command: "run app.ts --help" }, {
         command: "run app.ts --api 127.0.0.1:5001 ls",
       }],
+      help: { usage: "cmdstream run <module> [options] [<args>...]" },
       external: true,
       args: { module, args: rest },
       env,
@@ -62,6 +69,7 @@ const program: Command = command({
         { command: "call 127.0.0.1:5001 --help" },
         { command: "call /ip4/127.0.0.1/tcp/5001 add -r --file photos --pin=false" },
       ],
+      help: { usage: "cmdstream call <url> [options] [<args>...]" },
       external: true,
       args: { url: arg.string({ description: "The address of the server" }), args: rest },
       env,

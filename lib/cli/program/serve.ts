@@ -3,6 +3,7 @@ import { type Command, command } from "../../command/command.ts";
 import { option } from "../../command/option.ts";
 import { parseOption } from "../../command/option_values.ts";
 import { typed } from "../../command/output.ts";
+import { readText } from "../../files/disk_file.ts";
 import type { Grant } from "../../http/auth.ts";
 import { clientError, quote } from "../../stream/error.ts";
 import { DEFAULT_LIMITS, type Limits } from "../../stream/limits.ts";
@@ -37,6 +38,15 @@ export const serveCommand: Command = command({
     "allow-unauthenticated": option.boolean({
       description: "Listen beyond loopback with no --auth",
     }),
+    "tls-cert": option.string({
+      placeholder: "file",
+      description: "Serve HTTPS, with this certificate chain in PEM",
+    }),
+    "tls-key": option.string({ placeholder: "file", description: "Its private key, in PEM" }),
+    header: option.list({
+      placeholder: "name:value",
+      description: "Add a header to every response",
+    }),
     "allowed-origins": option.list({
       delimiter: ",",
       placeholder: "origin",
@@ -47,6 +57,12 @@ export const serveCommand: Command = command({
       placeholder: "name",
       description: "Answer to these host names too",
     }),
+    "allowed-headers": option.list({
+      delimiter: ",",
+      placeholder: "name",
+      description: "Let other origins send only these headers",
+    }),
+    "allow-credentials": option.boolean({ description: "Let other origins send cookies" }),
     "allow-get": option.boolean({ description: "Accept GET and HEAD beside POST" }),
     "allow-browser-without-origin": option.boolean({
       description: "Accept a browser that sends no Origin or Referer",
@@ -88,6 +104,10 @@ export const serveCommand: Command = command({
       allowUnauthenticated: options["allow-unauthenticated"],
       allowedOrigins: options["allowed-origins"],
       allowedHosts: options["allowed-hosts"],
+      allowedHeaders: options["allowed-headers"],
+      allowCredentials: options["allow-credentials"],
+      tls: tlsOf(options["tls-cert"], options["tls-key"]),
+      headers: options.header?.map(headerOf),
       allowGet: options["allow-get"],
       allowBrowserWithoutOrigin: options["allow-browser-without-origin"],
       ignoreUnknownOptions: options["ignore-unknown-options"],
@@ -103,6 +123,20 @@ export const serveCommand: Command = command({
   },
   encoders: { text: (url) => url },
 });
+
+function tlsOf(cert?: string, key?: string): { cert: string; key: string } | undefined {
+  if (cert === undefined && key === undefined) return;
+  if (cert === undefined || key === undefined) {
+    throw clientError("options --tls-cert and --tls-key go together");
+  }
+  return { cert: readText(cert), key: readText(key) };
+}
+
+function headerOf(text: string): [string, string] {
+  const [, name, value] = /^([\w!#$%&'*+.^`|~-]+):[ \t]*([ -~]*)$/.exec(text) ?? [];
+  if (name) return [name, value!];
+  throw clientError(`option --header takes a name, a colon and a value, got ${quote(text)}`);
+}
 
 async function grantOf(text: string): Promise<Grant> {
   const { parseCredential } = await import("../../http/credential.ts");

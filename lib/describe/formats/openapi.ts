@@ -45,9 +45,7 @@ export function openApiOf(
 ): string {
   const schemas = new Map<string, JsonSchema>([["Error", ERROR_SCHEMA]]);
   const paths = outlines
-    .filter(({ route, command }) =>
-      command.output && command.status !== "removed" && !route.localOnly
-    )
+    .filter(({ route, command }) => command.output && !route.marked("removed") && !route.localOnly)
     .map((outline) => {
       const { path } = outline.route;
       const share: Share = (name, schema) => {
@@ -94,7 +92,8 @@ function wordsOf({ summary = "", description = "" }: Outline["command"]): object
 }
 
 function operationOf(outline: Outline, share: Share): object {
-  const { route: { path }, command, inherited, global } = outline;
+  const { route, command, inherited, global } = outline;
+  const { path } = route;
   const encodings = Object.keys(command.output!.encodings);
   const builtIn = global.flatMap((option) => {
     if (option.name === "timeout") return [option];
@@ -107,7 +106,7 @@ function operationOf(outline: Outline, share: Share): object {
     operationId: path.join("/") || "_root",
     tags: path.length > 0 ? path.slice(0, 1) : undefined,
     ...wordsOf(command),
-    deprecated: command.status === "deprecated" || undefined,
+    deprecated: route.marked("deprecated") && true,
     "x-experimental": command.status === "experimental" || undefined,
     parameters: [
       ...argParameter(command.args, share),

@@ -83,18 +83,23 @@ function chapterOf(outline: Outline, name: string): Chapter {
   const args = command.args.map((argument) => argumentUsage(argument.name, argument));
   const options = [...inherited, ...command.options].map(optionUsage);
   const usage = (...words: string[]): Block => ({ kind: "usage", call, words: words.map(oneLine) });
+  // All that follows the name of an external command is an argument.
+  const calling = (flags: string[], words: string[]): Block =>
+    command.external
+      ? { kind: "usage", call: name, words: [...flags, ...route.path, ...args].map(oneLine) }
+      : usage(...flags, ...words);
   const section = (title: string, blocks: Block[], override?: string): Section => ({
     title,
     blocks: override === undefined ? blocks : code(override),
   });
   const sections = [
     section("Usage", [
-      ...output ? [usage("[options]", ...args)] : [],
+      ...output ? [calling(["[options]"], args)] : [],
       ...children.length > 0 ? [usage("<command>", "[options]")] : [],
     ], help.usage),
     section(
       "Synopsis",
-      output && options.length > 0 ? [usage(...options, ...args[0] ? ["[--]"] : [], ...args)] : [],
+      output && options.length > 0 ? [calling(options, args[0] ? ["[--]", ...args] : [])] : [],
       help.synopsis,
     ),
     section("Description", [...paragraphs(command.description ?? ""), ...remarks(outline)]),
