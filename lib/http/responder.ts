@@ -2,7 +2,7 @@ import { toBytes } from "../stream/bytes.ts";
 import type { Channel } from "../stream/channel.ts";
 import { CommandError, ignore } from "../stream/error.ts";
 import { type Batch, endOf } from "../stream/events.ts";
-import { after, deferred, nextTurn } from "../stream/turn.ts";
+import { after, deferred } from "../stream/turn.ts";
 import type { Dialect } from "./dialect.ts";
 import type { HeaderMap } from "./guards.ts";
 import { PendingOutput } from "./pending_output.ts";
@@ -20,6 +20,8 @@ const PORTION_BYTES = 1024 * 1024;
 const QUIET_MS = 100;
 /** A batch that waits for no I/O comes within so many microtasks, and so needs no timer. */
 const PROMPT_TICKS = 32;
+/** A cut drops what the runtime has not written out yet. workerd can need more than a turn. */
+const CUT_DELAY_MS = 25;
 /** Output is no longer held for an upload that its command has left unread this long. */
 const STALLED_HEARTBEATS = 4;
 
@@ -200,8 +202,7 @@ export class Responder {
 
   async #finish(controller: ReadableStreamDefaultController<Uint8Array>): Promise<void> {
     const { dialect, body } = this.#exchange;
-    // The turn lets the runtime write out what it was given before the cut.
-    if (dialect.cut) await nextTurn();
+    if (dialect.cut) await new Promise<void>((resolve) => after(CUT_DELAY_MS, resolve));
     await body?.linger();
     if (this.#left) return;
     // A string, because runtimes print the reason, and a stack would mislead.

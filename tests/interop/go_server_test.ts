@@ -79,7 +79,7 @@ Deno.test("our typed client, calling the Go server", async (t) => {
     const many = await failure(go.flags({ word: words(10_000) }));
     assertMatch(many.error.message, /at most 10,?000/);
     const long = await failure(go.flags({ word: ["x".repeat(2_000_000)] }));
-    assertMatch(long.error.message, /431 Request Header Fields Too Large/);
+    assertMatch(long.error.message, /431 to a URL of 2000\d+ bytes/);
   });
 
   await t.step("uploads odd names, symlinks, modes, times and source paths", async () => {
