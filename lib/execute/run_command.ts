@@ -1,7 +1,7 @@
 import type { Middleware, RunContext } from "../command/context.ts";
 import { isOutputKind } from "../command/output.ts";
 import type { RouteNode } from "../command/route.ts";
-import { CommandError } from "../stream/error.ts";
+import { CommandError, quoting } from "../stream/error.ts";
 import { isStream, type Source } from "../stream/iterate.ts";
 import type { Limits } from "../stream/limits.ts";
 import { startPartialDeadline } from "./deadline.ts";
@@ -91,7 +91,8 @@ const NOT_STARTED = ["ERR_UNREACHABLE", "ERR_UNKNOWN_COMMAND"];
 function asUpstream(error: CommandError): CommandError {
   const { message, kind, code } = error;
   if (!NOT_STARTED.includes(code!)) return error;
-  return new CommandError(message, { kind, code: "ERR_UPSTREAM", details: { code }, cause: error });
+  const options = { kind, code: "ERR_UPSTREAM", details: { code }, cause: error };
+  return quoting([error], new CommandError(message, options));
 }
 
 async function runCore(job: Job, { host, call }: { host: Host; call: Context }): Promise<void> {

@@ -17,9 +17,17 @@ interface Secretive {
   channel: Channel;
 }
 
+/** A call learns of secrets at several steps. One filter for all never blanks its own marks. */
+const hidden = /* @__PURE__ */ new WeakMap<Channel, Set<string>>();
+
 /** Blanks a call's secret options in every error that passes through its channel from now on. */
 export function hideSecrets(call: Secretive): void {
-  if (call.route.hasSecrets) call.channel.filterErrors(redactor(secretsOf(call)));
+  const { route, channel } = call;
+  if (!route.hasSecrets) return;
+  const secrets = hidden.get(channel) ?? new Set();
+  if (!hidden.has(channel)) channel.filterErrors((error) => redactor([...secrets])(error));
+  hidden.set(channel, secrets);
+  for (const secret of secretsOf(call)) secrets.add(secret);
 }
 
 /** The texts of the secret options: as given or by default, and as the command gets them. */

@@ -1,4 +1,6 @@
+import { CALL_OPTIONS } from "../command/built_in_options.ts";
 import type { Command } from "../command/command.ts";
+import { parseOption } from "../command/option_values.ts";
 import { type CommandRequest, readInput } from "../command/request.ts";
 import { rootOf } from "../command/tree.ts";
 import {
@@ -91,7 +93,7 @@ export function createRemoteClient<Tree extends Command>(target: Target): Client
 export interface UntypedInput {
   /** The string arguments, in order. */
   args?: readonly string[];
-  /** The options, which are sent as they are. With an `encoding` but JSON, expect bytes. */
+  /** The options, which are sent as they are. A text `encoding` gives bytes. */
   options?: Readonly<
     Record<string, string | number | bigint | boolean | readonly string[] | undefined>
   >;
@@ -128,14 +130,17 @@ export function createUntypedClient(target: Target): UntypedClient {
         if (stray) {
           throw clientError(`the option ${quote(stray.name)} is an object; files go in "files"`);
         }
-        const { enc = [], encoding = enc, ...own } = texts;
+        const { enc = [], encoding = [], ...own } = texts;
+        const asked = { name: "encoding", texts: [...enc, ...encoding] };
         const entries = files === undefined ? undefined : toEntries(files);
         return {
           ...common,
           path: typeof path === "string" ? path.split(/[/ ]/).filter(Boolean) : path,
           args,
           options: own,
-          encoding: encoding[0],
+          encoding: asked.texts.length > 0
+            ? parseOption(CALL_OPTIONS.encoding!, asked) as string
+            : undefined,
           upload: entries && (callOptions?.sourcePaths ? entries : withoutSourcePaths(entries)),
         };
       },

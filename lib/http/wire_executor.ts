@@ -134,9 +134,9 @@ async function exchange(
       );
     }
     if (!long && query.length > LONGEST_QUERY && refusesUnread(response)) {
-      throw clientError(
+      throw new CommandError(
         `the server answered ${response.status} to a URL of ${outgoing.target.length} bytes, which may be too long for it: send the arguments on stdin, or in several calls`,
-        "ERR_HTTP_STATUS",
+        { kind: "client", code: "ERR_HTTP_STATUS", details: { status: response.status } },
       );
     }
     await readAnswer(channel, { response, limits: wire.limits, window: outgoing.body?.window });

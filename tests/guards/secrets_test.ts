@@ -107,6 +107,11 @@ Deno.test("a secret stays out of the errors of every step, however it got its va
   }
 });
 
+Deno.test("a secret that is part of the word which replaces it is blanked once", async () => {
+  const { stderr } = await recordCli(tree, ["--key=act"]);
+  assertEquals(stderr, "Error: tried\nError: rejected [redacted]\n");
+});
+
 testEach(REMOTE, "the request log has neither secret options nor credentials", async (t) => {
   const log = new RequestLog({ keepTime: Infinity });
   const grant = { token: "hunter2", name: "ci" };
@@ -164,6 +169,15 @@ testEach(REMOTE, "maskErrors hides what is unexpected from callers, and logs it"
         options: { key: option.string({ secret: true, default: "database" }) },
         run: () => createClient(command({ run: (_, out) => out.report(leak) }))().all(),
       }),
+      upstream: command({
+        run: () =>
+          createUntypedClient({
+            async execute(_, out) {
+              await out.report(leak);
+              throw new CommandError("cannot connect", { code: "ERR_UNREACHABLE" });
+            },
+          })("").all(),
+      }),
       meant: command({ run: () => Promise.reject(new CommandError("no such key")) }),
     },
   });
@@ -171,7 +185,7 @@ testEach(REMOTE, "maskErrors hides what is unexpected from callers, and logs it"
   const server = { maskErrors: true, onUnexpectedError: (e: CommandError) => heard.push(e) };
   await using link = await open(t, failing, { server });
   await using unmasked = await open(t, failing);
-  for (const path of ["early", "late", "reported", "value", "middleware"]) {
+  for (const path of ["early", "late", "reported", "value", "middleware", "upstream"]) {
     await failure(unmasked.call(path), /hunter2/);
     assertSecretless(await failure(link.call(path), /^internal error$/));
     assertEquals(heard.splice(0).map(({ message }) => message.includes(leak.message)), [true]);

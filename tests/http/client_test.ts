@@ -17,6 +17,7 @@ testEach(REMOTE, "the untyped client may ask for an encoding", async (t) => {
   const call = createUntypedClient(link.executor);
   assertEquals(await call("count", { options: { enc: "text" } }).text(), "0\n1\n");
   assertEquals(await call("group/leaf", { options: { encoding: "json" } }), ["leaf"]);
+  await failure(call("ping", { options: { enc: "xml", encoding: "json" } }), /once, got 2 values$/);
 });
 
 testEach(TRANSPORTS, "bytes follow a flush only if they were announced", async (t) => {
@@ -49,5 +50,9 @@ Deno.test("a URL that is too long for the server is named as the cause", async (
   await using server = serve(probe, { listen: "127.0.0.1:0" });
   const { each } = createClient(probe, httpExecutor(server.url, { dialect: "kubo" }));
   assertEquals((await each({ word: ["x".repeat(60_000)] })).length, 1);
-  await failure(each({ word: ["x".repeat(70_000)] }), /URL of 70\d+ bytes, which may be too long/);
+  const error = await failure(
+    each({ word: ["x".repeat(70_000)] }),
+    /URL of 70\d+ bytes, which may be too long/,
+  );
+  assertEquals([error.code, error.details], ["ERR_HTTP_STATUS", { status: 400 }]);
 });
