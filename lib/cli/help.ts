@@ -9,6 +9,7 @@ import {
   optionNotes,
   optionPlaceholder,
   optionUsage,
+  usageLine,
 } from "../describe/usage.ts";
 import { printable } from "../stream/printable.ts";
 import type { Paint } from "./paint.ts";
@@ -57,9 +58,16 @@ export function helpFor(route: RouteNode, options: HelpOptions): string {
   };
 
   const args = route.args.map(([name, argument]) => argumentUsage(name, argument));
-  // All that follows the name of an external command is an argument.
-  const usage = (flags: string[], words: string[]): string[] =>
-    external ? [name, ...flags, ...route.path, ...words] : [call, ...flags, ...words];
+  const usage = (options: string[], separated?: boolean): string[] => {
+    const { call, words } = usageLine(name, {
+      path: route.path,
+      external,
+      options,
+      args,
+      separated,
+    });
+    return hanging([call, ...words]);
+  };
   const children = route.childNames.map((name) => [name, route.child(name)!.command] as const)
     .filter(([, child]) => long || child.status !== "removed");
   const { files, global } = builtInOptionsFor(route);
@@ -69,15 +77,13 @@ export function helpFor(route: RouteNode, options: HelpOptions): string {
     ...summary ? [prose(summary).join("\n")] : [],
     ...status ? [paint("yellow", prose(`This command is ${status}.`).join("\n"))] : [],
     ...section("USAGE", [
-      ...run ? hanging(usage(["[options]"], args)) : [],
+      ...run ? usage(["[options]"]) : [],
       ...children.length > 0 ? hanging([call, "<command>", "[options]"]) : [],
     ], help.usage),
     ...long
       ? section(
         "SYNOPSIS",
-        run && synopsis.length > 0
-          ? hanging(usage(synopsis, args.length > 0 && !external ? ["[--]", ...args] : args))
-          : [],
+        run && synopsis.length > 0 ? usage(synopsis, true) : [],
         help.synopsis,
       )
       : [],

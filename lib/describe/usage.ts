@@ -11,6 +11,24 @@ export function argumentUsage(
   return optional ? `[${word}]` : word;
 }
 
+/** How a command is run: the names that lead the line, and the words after them. */
+export function usageLine(
+  name: string,
+  { path, external, options, args, separated }: {
+    path: readonly string[];
+    external?: boolean;
+    options: string[];
+    args: string[];
+    /** Whether to show the `--` that may stand before the arguments. */
+    separated?: boolean;
+  },
+): { call: string; words: string[] } {
+  // All that follows the name of an external command is an argument.
+  if (external) return { call: name, words: [...options, ...path, ...args] };
+  const separator = separated && args.length > 0 ? ["[--]"] : [];
+  return { call: [name, ...path].join(" "), words: [...options, ...separator, ...args] };
+}
+
 /** An argument's description, with what its declaration adds. */
 export function argumentNotes(
   { description, type, stdin, recursive }: Pick<

@@ -1,3 +1,4 @@
+import { withoutSecrets } from "../http/address.ts";
 import { unreachable } from "../http/wire.ts";
 import { type Bytes, utf8 } from "../stream/bytes.ts";
 import { CommandError, ignore } from "../stream/error.ts";
@@ -102,7 +103,7 @@ export function webSocketConnection(socket: WebSocket): Connection {
 
 /** A server that is there and refuses is not unreachable. A browser does not say which it is. */
 function notOpened({ url }: WebSocket, failure: string | undefined): CommandError {
-  const address = url?.replace(/\/\/[^/]*@/, "//").replace(/\?.*/, "") || "the other side";
+  const address = url ? withoutSecrets(url) : "the other side";
   const why = failure?.replace(/^.*failed to connect to WebSocket: /, "") ?? "it did not open";
   if (!failure || /connect error|dns error|refused/i.test(why)) return unreachable(address, why);
   return new CommandError(`cannot open a WebSocket to ${address}: ${why}`, { kind: "transport" });

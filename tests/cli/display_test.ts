@@ -1,6 +1,7 @@
 import { assert, assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
 import stringWidth from "string-width";
 import { arg, command, type CommandResponse, type Emitter, option } from "../../mod.ts";
+import { documentOf } from "../../describe.ts";
 import { recordCli } from "../../testing.ts";
 import probe from "../fixtures/probe.ts";
 import { delay } from "../support/process.ts";
@@ -154,6 +155,10 @@ Deno.test("the usage of an external command has options before its name", async 
   const app = command({ commands: { exec: command({ external: true, args, run: () => 1 }) } });
   assertStringIncludes(
     (await recordCli(app, ["-h", "exec"])).stdout,
+    "app [options] exec <word>...",
+  );
+  assertStringIncludes(
+    documentOf(app, { name: "app", format: "markdown" }),
     "app [options] exec <word>...",
   );
 });

@@ -2,7 +2,7 @@ import { assert, assertEquals } from "@std/assert";
 import { command, createHandler, createUntypedClient, httpExecutor } from "../../mod.ts";
 import { delay, until } from "../support/process.ts";
 import { failure, SENDERS, settle } from "./calls.ts";
-import { head, scriptedServer, sendThen, tcpServer } from "./raw.ts";
+import { deadUrl, head, scriptedServer, sendThen } from "./raw.ts";
 
 const PONG = head("HTTP/1.1 200 OK", { "content-type": "application/json", "content-length": 2 }) +
   "1\n";
@@ -64,10 +64,9 @@ for (const [sender, connect] of SENDERS) {
   });
 
   Deno.test(`a call that reached no server runs once on the fallback: ${sender}`, async () => {
-    const gone = await tcpServer(() => {});
-    await gone[Symbol.asyncDispose]();
+    const gone = await deadUrl();
     const fallback = counter();
-    await createUntypedClient(connect(gone.url, { fallback }))("charge");
+    await createUntypedClient(connect(gone, { fallback }))("charge");
     assertEquals(fallback.calls, 1);
   });
 }

@@ -73,6 +73,12 @@ export function scriptedServer(onRequest: (socket: Socket, request: string) => v
   });
 }
 
+/** The URL of a port that nothing listens on. */
+export async function deadUrl(): Promise<string> {
+  await using gone = await tcpServer(() => {});
+  return gone.url;
+}
+
 /** A connection to a server of this machine. Its errors show as its close. */
 export function dial(url: string): Promise<Socket> {
   const socket = connect({ host: "127.0.0.1", port: Number(new URL(url).port), noDelay: true });

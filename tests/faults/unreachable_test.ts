@@ -12,17 +12,12 @@ import { recordCli } from "../../testing.ts";
 import probe from "../fixtures/probe.ts";
 import { TRANSPORTS } from "../support/transports.ts";
 import { failure, open, testEach } from "./calls.ts";
-import { tcpServer } from "./raw.ts";
-
-async function nobody(): Promise<string> {
-  await using gone = await tcpServer(() => {});
-  return gone.url;
-}
+import { deadUrl } from "./raw.ts";
 
 const overWebSocket = (url: string) => url.replace("http", "ws");
 
 testEach(TRANSPORTS, "a command's own call that fails so is an upstream error", async (t) => {
-  const dead = await nobody();
+  const dead = await deadUrl();
   await using backend = serve(probe, { listen: "127.0.0.1:0" });
   const gateway = command({
     commands: {
@@ -39,7 +34,7 @@ testEach(TRANSPORTS, "a command's own call that fails so is an upstream error", 
 });
 
 Deno.test("an address with no listener is unreachable, over HTTP and WebSocket", async () => {
-  const url = await nobody();
+  const url = await deadUrl();
   await using socket = socketExecutor(webSocketConnection(new WebSocket(overWebSocket(url))));
   for (const target of [url, socket, socket]) {
     const error = await failure(createClient(probe, target).ping(), /is the daemon running\?$/);
@@ -57,7 +52,7 @@ Deno.test("a call on a socket that has closed does not start", async () => {
 });
 
 Deno.test("a WebSocket daemon that is down gives way to a local run, with the whole upload", async () => {
-  const api = overWebSocket(await nobody());
+  const api = overWebSocket(await deadUrl());
   const { stdout } = await recordCli(probe, ["put"], { api, stdin: new Uint8Array(2_000_000) });
   assertEquals(JSON.parse(stdout).Size, 2_000_000);
 });

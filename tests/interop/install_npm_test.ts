@@ -10,7 +10,8 @@ import {
   COUNTED,
   DENO,
 } from "../packaging/consumer.ts";
-import { ROOT, run, runOk, startServer } from "../support/process.ts";
+import { run, runOk, startServer } from "../support/process.ts";
+import { installTarball } from "../support/tarball.ts";
 import { tempDir } from "../support/temp.ts";
 import { onPath, peer, PROGRAMS } from "./runtime_peers.ts";
 
@@ -25,8 +26,7 @@ Deno.test("the npm tarball", async (t) => {
     "entries.ts": ENTRIES.map((entry, i) => `export * as entry${i} from "${entry}";`).join("\n"),
   });
   const here = { cwd: project.path, timeout: 300_000 };
-  const tarball = await runOk([DENO, "task", "pack", project.path], { ...here, cwd: ROOT });
-  await runOk([onPath("npm"), "install", "--no-audit", "--no-fund", tarball.trim()], here);
+  await installTarball(project.path);
   const tsc = [
     await peer(".bin/tsc"),
     ...["--strict", "--module", "nodenext", "--target", "es2022", "--lib", "esnext,dom"],

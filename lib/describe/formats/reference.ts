@@ -8,6 +8,7 @@ import {
   optionNotes,
   optionPlaceholder,
   optionUsage,
+  usageLine,
 } from "../usage.ts";
 
 /** A term and what it means. With `link`, the title of the chapter that it names. */
@@ -82,24 +83,25 @@ function chapterOf(outline: Outline, name: string): Chapter {
   const call = [name, ...route.path].join(" ");
   const args = command.args.map((argument) => argumentUsage(argument.name, argument));
   const options = [...inherited, ...command.options].map(optionUsage);
-  const usage = (...words: string[]): Block => ({ kind: "usage", call, words: words.map(oneLine) });
-  // All that follows the name of an external command is an argument.
-  const calling = (flags: string[], words: string[]): Block =>
-    command.external
-      ? { kind: "usage", call: name, words: [...flags, ...route.path, ...args].map(oneLine) }
-      : usage(...flags, ...words);
+  const usage = (options: string[], separated?: boolean): Block => {
+    const { external } = command;
+    const line = usageLine(name, { path: route.path, external, options, args, separated });
+    return { kind: "usage", call: line.call, words: line.words.map(oneLine) };
+  };
   const section = (title: string, blocks: Block[], override?: string): Section => ({
     title,
     blocks: override === undefined ? blocks : code(override),
   });
   const sections = [
     section("Usage", [
-      ...output ? [calling(["[options]"], args)] : [],
-      ...children.length > 0 ? [usage("<command>", "[options]")] : [],
+      ...output ? [usage(["[options]"])] : [],
+      ...children.length > 0
+        ? [{ kind: "usage" as const, call, words: ["<command>", "[options]"] }]
+        : [],
     ], help.usage),
     section(
       "Synopsis",
-      output && options.length > 0 ? [calling(options, args[0] ? ["[--]", ...args] : [])] : [],
+      output && options.length > 0 ? [usage(options, true)] : [],
       help.synopsis,
     ),
     section("Description", [...paragraphs(command.description ?? ""), ...remarks(outline)]),

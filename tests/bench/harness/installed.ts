@@ -1,17 +1,12 @@
 import config from "../../../deno.json" with { type: "json" };
-import { ROOT, runOk } from "../../support/process.ts";
+import { installTarball } from "../../support/tarball.ts";
 import { tempDir } from "../../support/temp.ts";
 import type { Setting } from "./workload.ts";
 
 /** A project with the npm tarball installed, for the rest of the workload. Returns its folder. */
 export async function npmProject({ stack }: Setting): Promise<string> {
   const { path } = stack.use(await tempDir({ "package.json": '{ "type": "module" }' }));
-  const timeout = 300_000;
-  const tarball = await runOk([Deno.execPath(), "task", "pack", path], { cwd: ROOT, timeout });
-  await runOk(["npm", "install", "--no-audit", "--no-fund", tarball.trim()], {
-    cwd: path,
-    timeout,
-  });
+  await installTarball(path);
   return path;
 }
 
