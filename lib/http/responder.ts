@@ -2,7 +2,7 @@ import { toBytes } from "../stream/bytes.ts";
 import type { Channel } from "../stream/channel.ts";
 import { CommandError, ignore } from "../stream/error.ts";
 import { type Batch, endOf } from "../stream/events.ts";
-import { after, deferred } from "../stream/turn.ts";
+import { after, atMost, deferred } from "../stream/turn.ts";
 import type { Dialect } from "./dialect.ts";
 import type { HeaderMap } from "./guards.ts";
 import { PendingOutput } from "./pending_output.ts";
@@ -52,6 +52,7 @@ export class Responder {
   #reading = false;
   #batch: Batch | undefined;
   #wake: () => void = ignore;
+  #onLeave: () => void = ignore;
 
   constructor(channel: Channel, exchange: Exchange) {
     this.#channel = channel;
@@ -164,6 +165,7 @@ export class Responder {
 
   #leave(): void {
     this.#left = true;
+    this.#onLeave();
     this.#channel.stop(new CommandError("the client has gone", { kind: "canceled" }));
     this.#exchange.body?.close();
   }
@@ -202,7 +204,7 @@ export class Responder {
 
   async #finish(controller: ReadableStreamDefaultController<Uint8Array>): Promise<void> {
     const { dialect, body } = this.#exchange;
-    if (dialect.cut) await new Promise<void>((resolve) => after(CUT_DELAY_MS, resolve));
+    if (dialect.cut) await atMost(CUT_DELAY_MS, new Promise<void>((left) => this.#onLeave = left));
     await body?.linger();
     if (this.#left) return;
     // A string, because runtimes print the reason, and a stack would mislead.

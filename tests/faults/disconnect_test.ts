@@ -123,3 +123,23 @@ Deno.test("a client that leaves inside the arguments of a long call is no unexpe
   );
   assertEquals([(await response.json()).Message, heard], ["the upload was cut: gone", []]);
 });
+
+Deno.test(
+  "a client that leaves just before a cut leaves no timer",
+  { sanitizeOps: true },
+  async () => {
+    const handler = createHandler(command({
+      async run(_, out) {
+        await out.emit(1);
+        throw new Error("late");
+      },
+    }));
+    const response = await handler(new Request("http://localhost/api/v0", { method: "POST" }));
+    const reader = response.body!.getReader();
+    assertEquals((await reader.read()).done, false);
+    const last = reader.read();
+    await new Promise(setImmediate);
+    await reader.cancel();
+    await last;
+  },
+);
