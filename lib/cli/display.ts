@@ -20,6 +20,7 @@ export async function display(
   };
   to.onEnd(() => from.stop(to.stopper.reason ?? canceled()));
   let end: End | undefined;
+  let reports = 0;
   const tap: BatchSource = {
     stop: (reason) => from.stop(reason),
     async read() {
@@ -27,7 +28,10 @@ export async function display(
       end = endOf(batch);
       const aside = ({ type }: { type: string }): boolean =>
         ["error", "note", "progress"].includes(type);
-      for (const event of batch.filter(aside)) to.post(event);
+      for (const event of batch.filter(aside)) {
+        if (event.type === "error") reports++;
+        to.post(event);
+      }
       to.send();
       const kept = batch.filter((event) => !aside(event));
       return end ? [...kept.slice(0, -1), { type: "end", error: end.error }] : kept;
@@ -40,6 +44,6 @@ export async function display(
     from.stop(failure = CommandError.from(thrown));
   }
   while (!end) await tap.read();
-  if (end.exitCode !== undefined && to.open) to.setExitCode(end.exitCode);
+  if (end.exitCode !== undefined) to.adoptExitCode(end.exitCode, reports);
   if (failure ?? end.error) throw failure ?? end.error;
 }

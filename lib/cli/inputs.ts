@@ -41,7 +41,7 @@ export async function readInputs(
     return { args: words, options, upload: reads ? stdinLines(scope) : undefined };
   }
   const { openFiles } = await import("./file_inputs.ts");
-  const paths = fromStdin && !argument.optional ? ["-"] : given;
+  const paths = fromStdin ? ["-"] : given;
   return {
     args: words.slice(0, at).concat(words.slice(at + given.length)),
     options,

@@ -9,8 +9,9 @@ import type { Progress } from "../stream/events.ts";
 import { pull, streamOf } from "../stream/iterate.ts";
 import type { CommandResponse } from "../stream/response.ts";
 import type { ResponseListeners } from "../stream/response_reader.ts";
+import { checkSettings, type NamesOf } from "../stream/settings.ts";
 import { EXIT, type Io, type Sink } from "./io.ts";
-import { type CliSettings, runLine } from "./run_line.ts";
+import { CLI_SETTINGS, type CliSettings, runLine } from "./run_line.ts";
 
 /** All that a call said, from {@linkcode recordCall}. */
 export interface CallRecord<T> {
@@ -79,6 +80,14 @@ export interface RecordCliSettings extends Partial<CliSettings> {
   signal?: AbortSignal;
 }
 
+const RECORD_SETTINGS: NamesOf<RecordCliSettings> = {
+  ...CLI_SETTINGS,
+  stdin: true,
+  variables: true,
+  terminal: true,
+  signal: true,
+};
+
 /** All that a command line wrote, from {@linkcode recordCli}. */
 export interface CliRecord {
   /** Stdout, as UTF-8. */
@@ -113,6 +122,7 @@ export async function recordCli<Tree extends Command>(
   ...options: OptionsParameter<RecordCliSettings & EnvSetting<NoInfer<Tree>>>
 ): Promise<CliRecord> {
   const settings: RecordCliSettings = options[0] ?? {};
+  checkSettings(settings, RECORD_SETTINGS);
   const { stdin = "", variables = {}, terminal, signal } = settings;
   const isTerminal = (): boolean => terminal !== undefined;
   const [stdout, stderr]: [Uint8Array[], Uint8Array[]] = [[], []];

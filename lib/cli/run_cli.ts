@@ -1,8 +1,9 @@
 import type { Command } from "../command/command.ts";
 import type { EnvSetting } from "../execute/environment.ts";
 import type { Root } from "../execute/local.ts";
+import { checkSettings } from "../stream/settings.ts";
 import { denoIo, exit, processArgs } from "./deno_io.ts";
-import { type CliSettings, runLine } from "./run_line.ts";
+import { CLI_SETTINGS, type CliSettings, runLine } from "./run_line.ts";
 
 /** Options for {@linkcode runCli}. */
 export type CliOptions<Tree extends Command> = CliSettings & EnvSetting<Tree> & {
@@ -28,6 +29,7 @@ export async function runCli<Tree extends Command>(
   tree: Root<Tree>,
   options: CliOptions<NoInfer<Tree>>,
 ): Promise<never> {
+  checkSettings(options, { ...CLI_SETTINGS, args: true });
   return exit(
     await runLine(tree, { ...options, args: options.args ?? processArgs(), io: denoIo() }),
   );

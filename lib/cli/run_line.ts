@@ -3,10 +3,11 @@ import type { Command } from "../command/command.ts";
 import type { RouteNode } from "../command/route.ts";
 import { rootOf } from "../command/tree.ts";
 import type { Executor } from "../execute/executor.ts";
-import { executorFor, hostOf, type HostOptions } from "../execute/local.ts";
+import { executorFor, HOST_SETTINGS, hostOf, type HostOptions } from "../execute/local.ts";
 import type { HttpOptions } from "../http/executor.ts";
 import { utf8 } from "../stream/bytes.ts";
 import { clientError, CommandError } from "../stream/error.ts";
+import type { NamesOf } from "../stream/settings.ts";
 import { EXIT, type Io } from "./io.ts";
 import { type ParsedLine, parseLine, resolveLine } from "./parse.ts";
 import { painter } from "./paint.ts";
@@ -32,6 +33,16 @@ export interface CliSettings extends HostOptions {
   /** How to talk to the daemon: a prefix, headers, a credential. */
   client?: Omit<HttpOptions, "fallback">;
 }
+
+/** The names of those settings. */
+export const CLI_SETTINGS: NamesOf<CliSettings> = {
+  ...HOST_SETTINGS,
+  name: true,
+  version: true,
+  api: true,
+  executor: true,
+  client: true,
+};
 
 /** What {@linkcode runLine} needs beside the tree. */
 export interface LineSettings extends CliSettings {

@@ -26,7 +26,8 @@ export function daemonExecutor({ address, options, auth, fallback }: Daemon, io:
     async execute(request, out): Promise<void> {
       const path = options.prefix ?? (url.pathname === "/" ? DEFAULT_PREFIX : url.pathname);
       const socket = new WebSocket(new URL(path, url.origin));
-      const executor = socketExecutor(webSocketConnection(socket), options);
+      const { auth, headers, limits } = options;
+      const executor = socketExecutor(webSocketConnection(socket), { auth, headers, limits });
       await executor.execute(request, out).finally(() => void executor.close());
     },
   };

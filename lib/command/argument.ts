@@ -18,7 +18,7 @@ export interface ArgumentConfig<
   readonly variadic?: Variadic;
   /**
    * Reads stdin when the command line gives no value: a file argument as one
-   * file, a string argument line by line. It must be last.
+   * file, a string argument line by line. It must be last, and a file must be required.
    */
   readonly stdin?: Stdin;
 }

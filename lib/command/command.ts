@@ -87,7 +87,7 @@ export interface CommandDefinition<A, O, I, Out, Env, F, C> extends CommandSetti
    * the call, or return options to set.
    */
   readonly preRun?: (
-    call: NoInfer<Invocation<PlainValues<A>, Values<O & I>>>,
+    call: NoInfer<Invocation<Readonly<PlainValues<A>>, Readonly<Values<O & I>>>>,
   ) => NoInfer<void | Partial<Inputs<O & I>> | Promise<void | Partial<Inputs<O & I>>>>;
   /**
    * The work. It emits into `out`, or returns one value, a stream or an iterator.

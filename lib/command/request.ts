@@ -1,5 +1,5 @@
 import type { EntryInput } from "../files/entry.ts";
-import { toEntries } from "../files/upload.ts";
+import { toEntries, type UploadOwner } from "../files/upload.ts";
 import { clientError, type CommandError, quote } from "../stream/error.ts";
 import type { Route } from "./command.ts";
 import { flagOf } from "./option.ts";
@@ -51,7 +51,7 @@ export interface NamedInput {
 }
 
 /** Turns a client's input into texts and at most one upload. */
-export function readInput(input: unknown = {}): NamedInput {
+export function readInput(input: unknown = {}, owner?: UploadOwner): NamedInput {
   if (typeof input !== "object" || input === null || Array.isArray(input)) {
     throw clientError("the input must be an object of arguments and options, by name");
   }
@@ -62,7 +62,7 @@ export function readInput(input: unknown = {}): NamedInput {
       named.texts[name] = textsOf(value);
     } else if (value === null || named.upload) {
       throw clientError(`${quote(name)} is not a string, a number, a boolean or a list of them`);
-    } else named.upload = { name, entries: toEntries(value) };
+    } else named.upload = { name, entries: toEntries(value, owner) };
   }
   return named;
 }

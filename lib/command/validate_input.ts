@@ -119,6 +119,9 @@ export function argumentProblems(
     if (argument.schema !== undefined && !isSchema(argument.schema)) {
       about("has a schema that is no Standard Schema");
     }
+    if (argument.type === "file" && argument.optional && argument.stdin) {
+      about("is an optional file, which reads stdin only if given as -; leave out stdin");
+    }
     if (optional && !argument.optional) about("is required, and follows an optional one");
     if (index < args.length - 1) {
       if (argument.variadic) about("is variadic, and is not last");

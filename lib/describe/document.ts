@@ -1,5 +1,6 @@
 import type { Command } from "../command/command.ts";
 import { clientError, quote } from "../stream/error.ts";
+import { checkSettings, type NamesOf } from "../stream/settings.ts";
 import { manOf } from "./formats/man.ts";
 import { markdownOf } from "./formats/markdown.ts";
 import { openApiOf } from "./formats/openapi.ts";
@@ -18,6 +19,13 @@ export interface DocumentOptions {
   prefix?: string;
 }
 
+const SETTINGS: NamesOf<DocumentOptions> = {
+  format: true,
+  name: true,
+  version: true,
+  prefix: true,
+};
+
 /**
  * Writes the reference of a whole tree, as one document.
  *
@@ -33,6 +41,7 @@ export interface DocumentOptions {
  * ```
  */
 export function documentOf(tree: Command, options: DocumentOptions): string {
+  checkSettings(options, SETTINGS);
   const outlines = outlineOf(tree);
   switch (options.format) {
     case "markdown":

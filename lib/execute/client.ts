@@ -1,12 +1,14 @@
+import { CALL_OPTIONS } from "../command/built_in_options.ts";
 import { type Duration, parseDuration } from "../command/duration.ts";
 import type { FieldOf, Flat, None } from "../command/infer.ts";
-import { type CommandRequest, readInput, splitByName } from "../command/request.ts";
-import type { RouteNode } from "../command/route.ts";
+import { type CommandRequest, readInput, splitByName, unknownOption } from "../command/request.ts";
+import { namesOf, type RouteNode } from "../command/route.ts";
 import { Channel } from "../stream/channel.ts";
 import { clientError, quote } from "../stream/error.ts";
 import { closeAfter } from "../stream/pipes.ts";
 import { BatchResponse, type CommandResponse } from "../stream/response.ts";
-import type { ResponseListeners } from "../stream/response_reader.ts";
+import { LISTENERS, type ResponseListeners } from "../stream/response_reader.ts";
+import { checkSettings, type NamesOf } from "../stream/settings.ts";
 import { startDeadline, stopOnAbort } from "./deadline.ts";
 import type { Executor } from "./executor.ts";
 import { prepare, withoutSourcePaths } from "./prepare.ts";
@@ -25,6 +27,14 @@ export interface CallOptions extends ResponseListeners {
    */
   sourcePaths?: boolean;
 }
+
+const CALL_SETTINGS: NamesOf<CallOptions> = {
+  ...LISTENERS,
+  signal: true,
+  timeout: true,
+  headers: true,
+  sourcePaths: true,
+};
 
 /**
  * Starts a command. `input` holds its arguments and options, by name.
@@ -73,6 +83,7 @@ export function launch(executor: Executor, call: Launch): CommandResponse {
   const channel = new Channel();
   const { options = {} } = call;
   const run = async (): Promise<void> => {
+    checkSettings(options, CALL_SETTINGS);
     const timeout = typeof options.timeout === "string"
       ? parseDuration(options.timeout) ?? NaN
       : options.timeout;
@@ -94,7 +105,7 @@ export function callRoute(
     options,
     partial: route.command.partial,
     async request(common, channel): Promise<CommandRequest> {
-      const { texts, upload } = readInput(input);
+      const { texts, upload } = readInput(input, channel);
       if (upload && upload.name !== route.uploadArg?.[0]) {
         throw clientError(`${quote(upload.name)} takes neither files nor a stream`);
       }
@@ -125,8 +136,11 @@ export function clientByName(path: readonly string[], executor: Executor): unkno
     launch(executor, {
       options,
       partial: true,
-      request(common): CommandRequest {
-        const { texts, upload } = readInput(input);
+      request(common, channel): CommandRequest {
+        const { texts, upload } = readInput(input, channel);
+        // A server would take these for settings of the call.
+        const builtIn = [...namesOf(CALL_OPTIONS).keys()].find((name) => name in texts);
+        if (builtIn) throw unknownOption(builtIn, { among: [] });
         const entries = upload &&
           (options?.sourcePaths ? upload.entries : withoutSourcePaths(upload.entries));
         return { ...common, path, args: [], options: texts, upload: entries, byName: true };

@@ -9,6 +9,9 @@ import { after } from "../stream/turn.ts";
  */
 const PARTIAL_GRACE_MS = 1000;
 
+/** How long a command that was told to stop gets to clean up. */
+export const CLEANUP_MS = 1000;
+
 /** The error of a deadline. It reads the same on every transport. */
 function timedOut(ms: number): CommandError {
   return new CommandError(`the command timed out after ${formatDuration(ms)}`, {

@@ -3,22 +3,35 @@ import type { Emitter } from "../stream/emitter.ts";
 import { canceled, CommandError } from "../stream/error.ts";
 import { type CallEvent, endOf } from "../stream/events.ts";
 import { closeAfter } from "../stream/pipes.ts";
+import { atMost } from "../stream/turn.ts";
+import { CLEANUP_MS } from "./deadline.ts";
 
-/**
- * Runs an executor's work on the channel behind `out`. An emitter that the library did not make,
- * such as one that wraps another, gets the output of a new channel through its methods.
- */
-export function onChannel(out: Emitter, work: (channel: Channel) => Promise<void>): Promise<void> {
-  return out instanceof Channel ? work(out) : forward(out, work);
+/** An executor's work. */
+export interface Work {
+  run(channel: Channel): Promise<void>;
+  /** Whether the emitter's signal only asks it to end by itself. */
+  graceful?: boolean;
 }
 
-async function forward(out: Emitter, work: (channel: Channel) => Promise<void>): Promise<void> {
+/**
+ * Runs an executor's work on the channel behind `out`. An emitter that is not a call's own, such
+ * as one that wraps another, gets the output of a new channel through its methods.
+ */
+export function onChannel(out: Emitter, work: Work): Promise<void> {
+  return out instanceof Channel && !out.standalone ? work.run(out) : forward(out, work);
+}
+
+async function forward(out: Emitter, { run, graceful }: Work): Promise<void> {
   const { signal } = out;
   if (signal.aborted) throw canceled(signal.reason);
   const channel = new Channel();
-  const interrupt = (): void => channel.stopper.fire(canceled(signal.reason));
+  const interrupt = (): void => {
+    const reason = canceled(signal.reason);
+    if (graceful) channel.stopper.fire(reason);
+    else channel.stop(reason);
+  };
   signal.addEventListener("abort", interrupt);
-  const done = closeAfter(channel, work(channel));
+  const done = closeAfter(channel, run(channel));
   try {
     for (let ended = false; !ended;) {
       const batch = await channel.read();
@@ -28,6 +41,7 @@ async function forward(out: Emitter, work: (channel: Channel) => Promise<void>):
     await done;
   } catch (error) {
     channel.stop(CommandError.from(error));
+    await atMost(CLEANUP_MS, done);
     throw error;
   } finally {
     signal.removeEventListener("abort", interrupt);

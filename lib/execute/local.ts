@@ -6,6 +6,7 @@ import { splitByName } from "../command/request.ts";
 import { rootOf } from "../command/tree.ts";
 import { clientError } from "../stream/error.ts";
 import { type Limits, resolveLimits } from "../stream/limits.ts";
+import { checkSettings, type NamesOf } from "../stream/settings.ts";
 import type { EnvSetting, OptionsParameter } from "./environment.ts";
 import type { Executor } from "./executor.ts";
 import { onChannel } from "./foreign_emitter.ts";
@@ -26,6 +27,13 @@ export interface HostOptions {
   /** Limits to change from their defaults. */
   limits?: Partial<Limits>;
 }
+
+/** The names of those settings, and of the environment. */
+export const HOST_SETTINGS: NamesOf<HostOptions & { env?: unknown }> = {
+  env: true,
+  middleware: true,
+  limits: true,
+};
 
 /** Options for {@linkcode localExecutor}. */
 export type LocalOptions<Tree extends Command> = HostOptions & EnvSetting<Tree>;
@@ -51,6 +59,7 @@ export function localExecutor<Tree extends Command>(
   tree: Root<Tree>,
   ...options: OptionsParameter<LocalOptions<NoInfer<Tree>>>
 ): Executor {
+  checkSettings(options[0], HOST_SETTINGS);
   return executorFor(tree, hostOf(options[0] ?? {}, false));
 }
 
@@ -70,7 +79,10 @@ export function executorFor(tree: Command, host: Host): Executor {
       }
       const known = request.route === route ? boundRequests.get(request) : undefined;
       const bound = known ?? await bind(route, request);
-      await onChannel(out, (channel) => runCommand({ route, request, bound, channel }, host));
+      await onChannel(out, {
+        run: (channel) => runCommand({ route, request, bound, channel }, host),
+        graceful: route.command.graceful,
+      });
     },
   };
 }

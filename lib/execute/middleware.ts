@@ -1,31 +1,45 @@
 import type { CallContext, Middleware } from "../command/context.ts";
-import type { Emitter } from "../stream/emitter.ts";
-import { ignore, misuse } from "../stream/error.ts";
+import type { Channel } from "../stream/channel.ts";
+import { CommandError, misuse } from "../stream/error.ts";
 
 /** What middleware wraps. */
 export interface Wrapped {
   layers: readonly Middleware[];
   call: CallContext;
-  out: Emitter;
+  out: Channel;
   core(): Promise<void>;
 }
 
-/** Runs `core` inside the layers from `index` on, outermost first. */
-export function runMiddleware(wrapped: Wrapped, index = 0): Promise<void> {
-  return index < wrapped.layers.length ? runLayer(wrapped, index) : wrapped.core();
+/** Runs `core` inside at least one layer, outermost first. */
+export function runMiddleware({ layers, call, out, core }: Wrapped): Promise<void> {
+  let unsettled = 0;
+  const onSettled = (): void => void unsettled--;
+  const enter = (index: number): Promise<void> =>
+    runLayer((next) => layers[index]!(call, next, out), () => {
+      const inner = index + 1 < layers.length ? enter(index + 1) : core();
+      unsettled++;
+      inner.then(onSettled, onSettled);
+      return inner;
+    });
+  return enter(0).catch((error) => {
+    // A layer may fail while what it wraps is still running, or is yet to start.
+    if (unsettled > 0) out.stop(CommandError.from(error));
+    throw error;
+  });
 }
 
-async function runLayer(wrapped: Wrapped, index: number): Promise<void> {
+async function runLayer(
+  layer: (next: () => Promise<void>) => unknown,
+  inner: () => Promise<void>,
+): Promise<void> {
   let running: Promise<void> | undefined;
   let over = false;
   const next = (): Promise<void> => {
     if (running || over) throw misuse("middleware may call next once, before it ends");
-    running = runMiddleware(wrapped, index + 1);
-    running.catch(ignore);
-    return running;
+    return running = inner();
   };
   try {
-    await wrapped.layers[index]!(wrapped.call, next, wrapped.out);
+    await layer(next);
   } finally {
     over = true;
   }

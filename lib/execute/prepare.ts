@@ -1,4 +1,5 @@
 import { assertCallable, bind, type Bound } from "../command/bind.ts";
+import type { Invocation } from "../command/context.ts";
 import { formatDuration } from "../command/duration.ts";
 import { parseOption, textsOf } from "../command/option_values.ts";
 import { type CommandRequest, noTexts, readInput } from "../command/request.ts";
@@ -36,7 +37,7 @@ export async function prepare(
   const call = { route, request: given, bound, channel };
   // The word goes on as an upload, which keeps it out of the URL.
   if (lacksWord(call)) given = { ...given, upload: uploadOf(await readWord(call, limits)) };
-  const changes = await route.command.preRun?.(bound as never);
+  const changes = await route.command.preRun?.(readOnly(bound) as never);
   if (changes !== undefined) {
     const { texts, upload } = readInput(changes);
     if (upload) throw misuse(`preRun cannot set ${upload.name} to an object`);
@@ -52,6 +53,17 @@ export async function prepare(
   };
   boundRequests.set(request, bound);
   return { request, bound };
+}
+
+/** A change to what the hook is shown would hold in this process, and be lost on a daemon. */
+function readOnly({ path, args, options }: Bound): Invocation {
+  const frozen = (values: Record<string, unknown>): Readonly<Record<string, unknown>> =>
+    Object.freeze(Object.fromEntries(
+      Object.entries(values).map((
+        [name, value],
+      ) => [name, Array.isArray(value) ? Object.freeze([...value]) : value]),
+    ));
+  return { path, args: frozen(args), options: frozen(options) };
 }
 
 async function* uploadOf(word: string | undefined): AsyncGenerator<EntryInput> {

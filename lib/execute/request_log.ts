@@ -1,4 +1,5 @@
 import type { Middleware } from "../command/context.ts";
+import { checkSettings, type NamesOf } from "../stream/settings.ts";
 import { REDACTED } from "./secrets.ts";
 
 /** One call in a {@linkcode RequestLog}. */
@@ -52,6 +53,7 @@ export class RequestLog {
 
   /** Makes an empty log. */
   constructor(options: RequestLogOptions = {}) {
+    checkSettings(options, { keepTime: true } satisfies NamesOf<RequestLogOptions>);
     this.keepTime = options.keepTime ?? 0;
   }
 

@@ -1,7 +1,7 @@
 import type { Middleware, RunContext } from "../command/context.ts";
 import { isOutputKind } from "../command/output.ts";
 import type { RouteNode } from "../command/route.ts";
-import { CommandError, quoting } from "../stream/error.ts";
+import { CommandError, misuse, quoting } from "../stream/error.ts";
 import { isStream, type Source } from "../stream/iterate.ts";
 import type { Limits } from "../stream/limits.ts";
 import { startPartialDeadline } from "./deadline.ts";
@@ -35,7 +35,6 @@ class Context implements RunContext<Values, Values, unknown> {
   readonly remote: boolean;
   args: Values;
   env: unknown;
-  running = false;
   #job: Job;
   #headers: Headers | undefined;
 
@@ -75,13 +74,7 @@ export function runCommand(job: Job, host: Host): Promise<void> {
   const layers = host.middleware.length > 0
     ? host.middleware.concat(route.middleware)
     : route.middleware;
-  if (layers.length === 0) return core();
-  return runMiddleware({ layers, call, out: channel, core })
-    .catch((error) => {
-      // Middleware may fail while the command is still running.
-      if (channel.open && call.running) channel.stop(CommandError.from(error));
-      throw error;
-    });
+  return layers.length === 0 ? core() : runMiddleware({ layers, call, out: channel, core });
 }
 
 /** These codes tell a caller that its command did not start. */
@@ -100,7 +93,7 @@ async function runCore(job: Job, { host, call }: { host: Host; call: Context }):
   const { limits } = host;
   const upload = receive(job, limits);
   let built: unknown;
-  call.running = true;
+  let failure: { error: unknown } | undefined;
   try {
     if (route.uploadArg) {
       const value = await openStreamedArgument(route.uploadArg, { upload, bound, channel, limits });
@@ -117,17 +110,30 @@ async function runCore(job: Job, { host, call }: { host: Host; call: Context }):
     if (timeout !== undefined && route.command.partial) startPartialDeadline(channel, timeout);
     let result = route.command.run!(call as never, channel as never);
     if (isPromise(result)) result = await result;
-    if (isSource(result)) await channel.emitAll(result);
+    if (isSource(result)) await channel.copy(result, (last) => refuseReturn(route, last));
     else if (result !== undefined) {
       const refusal = channel.putSingle(result);
       if (refusal) await refusal;
     }
-  } finally {
-    call.running = false;
-    upload?.release();
+  } catch (error) {
+    failure = { error };
+  }
+  upload?.release();
+  try {
     const disposing = dispose(built);
     if (disposing) await disposing;
+  } catch (error) {
+    // The command's own error is the likelier cause, and the one that its caller can act on.
+    if (failure) channel.overlook(CommandError.from(error));
+    failure ??= { error };
   }
+  if (failure) throw failure.error;
+}
+
+/** A plain `run` sends what it returns, so one that is a generator must not drop it in silence. */
+function refuseReturn({ command }: RouteNode, value: unknown): void {
+  if (value === undefined || !command.run!.constructor.name.endsWith("GeneratorFunction")) return;
+  throw misuse("a generator cannot send a value by returning it: yield it");
 }
 
 /** A response can be awaited too, but returning one streams it. */

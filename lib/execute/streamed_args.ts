@@ -5,7 +5,8 @@ import type { RouteNode } from "../command/route.ts";
 import { ReceivedUpload } from "../files/receive.ts";
 import { readLines } from "../files/text_lines.ts";
 import type { Channel } from "../stream/channel.ts";
-import { clientError, CommandError, quote } from "../stream/error.ts";
+import { clientError, CommandError, misuse, quote } from "../stream/error.ts";
+import { pull, type Source } from "../stream/iterate.ts";
 import type { Limits } from "../stream/limits.ts";
 
 /** A call whose values are parsed. */
@@ -57,7 +58,7 @@ async function openFiles(
 ): Promise<unknown> {
   const first = await upload?.peek();
   if (!first && !optional) throw missingArgument(name);
-  if (variadic || recursive) return upload ?? (async function* (): AsyncGenerator<never> {})();
+  if (variadic || recursive) return readOnce(name, upload ?? []);
   if (first?.kind !== "symlink") return first;
   throw clientError(
     `${quote(first.path)} is a symlink, and the argument ${quote(name)} takes a file`,
@@ -69,13 +70,31 @@ async function openWords(entry: [string, Argument], streaming: Streaming): Promi
   const { bound } = streaming;
   if (!variadic) return bound.args[name];
   const words = wordsOf(entry, streaming);
-  if (optional || bound.leading.length > 0) return words;
+  if (optional || bound.leading.length > 0) return readOnce(name, words);
   const first = await words.next();
   if (first.done) throw missingArgument(name);
-  return (async function* (): AsyncGenerator<unknown> {
+  const all = (async function* (): AsyncGenerator<unknown> {
     yield first.value;
     yield* words;
   })();
+  return readOnce(name, all);
+}
+
+/** A loop goes on where the last one left off. One that starts after the end is a mistake. */
+function readOnce<T>(name: string, source: Source<T>): AsyncIterable<T> {
+  const items = pull(source);
+  let ended = false;
+  const next = async (): Promise<IteratorResult<T>> => {
+    const result = await items.next();
+    ended ||= Boolean(result.done);
+    return result;
+  };
+  return {
+    [Symbol.asyncIterator](): AsyncIterator<T> {
+      if (ended) throw misuse(`cannot read the argument ${quote(name)} twice: it is a stream`);
+      return { next };
+    },
+  };
 }
 
 /** Whether a call's last argument is a single string that is still to be read from its upload. */

@@ -1,5 +1,6 @@
 import { clientError, quote } from "../stream/error.ts";
 import { DEFAULT_LIMITS } from "../stream/limits.ts";
+import { checkSettings, type NamesOf } from "../stream/settings.ts";
 import { nextTurn } from "../stream/turn.ts";
 import { assertReadable, cannotRead, readFile } from "./disk_file.ts";
 import { entryOf, type Found, walk, type WalkOptions } from "./disk_walk.ts";
@@ -21,6 +22,15 @@ export interface ReadPathsOptions {
   /** Follows all symlinks. */
   dereferenceSymlinks?: boolean;
 }
+
+const SETTINGS: NamesOf<ReadPathsOptions> = {
+  recursive: true,
+  hidden: true,
+  ignore: true,
+  ignoreRulesPath: true,
+  dereferenceArgs: true,
+  dereferenceSymlinks: true,
+};
 
 /** The walk does blocking calls, so it gives the event loop a turn this often. */
 const ENTRIES_PER_TURN = 128;
@@ -95,7 +105,8 @@ export class DiskReader {
 /**
  * Reads files and trees from disk as an upload: lazily, sorted, and with one
  * file open at a time. Each path is sent under its last part. A path that is
- * missing or unreadable is refused at once.
+ * missing or unreadable is refused at once. The result, and each entry, can be
+ * sent again, unless it is a pipe.
  *
  * @example Usage
  * ```ts
@@ -110,8 +121,10 @@ export async function readPaths(
   paths: readonly string[],
   options: ReadPathsOptions = {},
 ): Promise<AsyncIterable<EntryInput>> {
+  checkSettings(options, SETTINGS);
   const reader = await DiskReader.open(options);
-  return reader.entries(paths.flatMap((path) => reader.find(path) ?? []));
+  const roots = paths.flatMap((path) => reader.find(path) ?? []);
+  return { [Symbol.asyncIterator]: () => reader.entries(roots) };
 }
 
 const SEPARATOR = Deno.build.os === "windows" ? /[\\/]/ : /\//;

@@ -19,6 +19,8 @@ export interface Found {
   /** Its path in the upload. */
   path: string;
   stat: Deno.FileInfo;
+  /** The content of a pipe, which is there only once. */
+  piped?: AsyncIterable<Uint8Array>;
 }
 
 /** Yields a root and all below it, depth-first, sorted as Go sorts: by bytes. */
@@ -91,15 +93,19 @@ function byCodePoint(a: string, b: string): number {
 }
 
 /** The entry for something on disk. A file is opened when its body is read. */
-export function entryOf({ diskPath, sourcePath, path, stat }: Found): EntryInput {
+export function entryOf(found: Found): EntryInput {
+  const { diskPath, sourcePath, path, stat } = found;
   if (!stat.isFile && !stat.isDirectory && !stat.isSymlink) {
-    return { kind: "file", path, body: readFile(diskPath, stat) };
+    return { kind: "file", path, body: found.piped ??= readFile(diskPath, stat) };
   }
   const info: EntryInfo = { path, sourcePath };
   if (stat.mode !== null) info.mode = stat.mode & 0o7777;
   if (stat.mtime !== null) info.mtime = stat.mtime;
   if (stat.isDirectory) return { kind: "directory", ...info };
-  if (stat.isFile) return { kind: "file", ...info, body: readFile(diskPath, stat) };
+  if (stat.isFile) {
+    const body = { [Symbol.asyncIterator]: () => readFile(diskPath, stat) };
+    return { kind: "file", ...info, body };
+  }
   try {
     return { kind: "symlink", ...info, target: Deno.readLinkSync(diskPath) };
   } catch (error) {

@@ -1,7 +1,7 @@
 import { unshared } from "../stream/bytes.ts";
 import type { Channel } from "../stream/channel.ts";
 import { clientError, CommandError, misuse, quote } from "../stream/error.ts";
-import { pull, type Puller, streamOf } from "../stream/iterate.ts";
+import { isStream, pull, type Puller, streamOf } from "../stream/iterate.ts";
 import type { Limits } from "../stream/limits.ts";
 import { type Entry, type EntryInput, type FileEntry, type FileInput, safePath } from "./entry.ts";
 import { chunksOf } from "./upload.ts";
@@ -106,6 +106,8 @@ export class ReceivedUpload implements AsyncIterable<Entry> {
     let state: "open" | "read" | "left" = "open";
     const leave = this.#leaveBody = async (): Promise<void> => {
       if (state === "open") state = "left";
+      // A stream may hold a file open before it is ever read.
+      if (isStream(input.body) && !input.body.locked) chunks = pull(chunksOf(input.body));
       await chunks?.release();
     };
     const read = async (): Promise<IteratorResult<Uint8Array, unknown>> => {

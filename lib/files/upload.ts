@@ -1,6 +1,7 @@
 import { utf8 } from "../stream/bytes.ts";
-import { clientError, quote } from "../stream/error.ts";
-import { isStream, iterate, type Source } from "../stream/iterate.ts";
+import type { Channel } from "../stream/channel.ts";
+import { canceled, clientError, quote } from "../stream/error.ts";
+import { isGenerator, isStream, pull, type Source } from "../stream/iterate.ts";
 import type { EntryInput, FileBody, Upload } from "./entry.ts";
 
 /** The chunks of a file's content. */
@@ -15,12 +16,16 @@ export function isBlob(value: unknown): value is Blob {
   return typeof (value as Blob | null)?.stream === "function";
 }
 
+/** The call that an upload belongs to. */
+export type UploadOwner = Pick<Channel, "onEnd">;
+
 /**
  * Turns whatever a caller passes into entries, lazily. A sequence of byte chunks
  * is one file, and a sequence of strings is one file of lines.
  */
 export async function* toEntries(
   upload: Upload | AsyncIterable<string>,
+  owner?: UploadOwner,
 ): AsyncGenerator<EntryInput> {
   if (upload instanceof FormData) {
     for (const [field, value] of upload) {
@@ -31,12 +36,25 @@ export async function* toEntries(
   }
   if (!isSequence(upload)) return yield toEntry(upload);
 
-  const items = iterate(upload as Source<unknown>);
+  claim(upload, "the upload");
+  const items = pull(upload as Source<unknown>);
+  let released = false;
+  const release = (): Promise<void> => {
+    released = true;
+    return items.release();
+  };
+  // A generator's `return` would wait behind a read of a source that has gone quiet.
+  owner?.onEnd(release);
+  const next = async (): Promise<IteratorResult<unknown>> => {
+    const result = await items.next();
+    // A source that is let go of reads as if it had ended.
+    if (released) throw canceled();
+    return result;
+  };
   try {
-    const first = await items.next();
+    const first = await next();
     const all = (async function* (): AsyncGenerator<unknown> {
-      if (!first.done) yield first.value;
-      yield* items;
+      for (let result = first; !result.done; result = await next()) yield result.value;
     })();
     if (typeof first.value === "string") {
       yield { path: "stdin", body: asLines(all) };
@@ -46,8 +64,18 @@ export async function* toEntries(
       for await (const item of all) yield toEntry(item);
     }
   } finally {
-    await items.return(undefined);
+    await release();
   }
+}
+
+const claimed = new WeakSet<object>();
+
+/** Refuses a source that is used up. A finished generator would pass for an empty one. */
+function claim(source: unknown, what: string): void {
+  if (isStream(source) ? source.locked : claimed.has(source as object)) {
+    throw clientError(`cannot send ${what}: it has been read before, and can be read only once`);
+  }
+  if (isGenerator(source)) claimed.add(source as object);
 }
 
 function isSequence(value: unknown): boolean {
@@ -69,10 +97,11 @@ function toEntry(item: unknown): EntryInput {
   const whole = typeof entry?.path === "string" &&
     (entry.kind === "directory" ||
       (entry.kind === "symlink" ? typeof entry.target === "string" : "body" in entry));
-  if (whole) return entry;
-  throw clientError(
-    "cannot upload that: want a File, a FormData, a stream or { path, body }",
-  );
+  if (!whole) {
+    throw clientError("cannot upload that: want a File, a FormData, a stream or { path, body }");
+  }
+  if ("body" in entry) claim(entry.body, `the body of ${quote(entry.path)}`);
+  return entry;
 }
 
 async function* asLines(words: AsyncIterable<unknown>): AsyncGenerator<Uint8Array> {

@@ -8,7 +8,8 @@ import { pull } from "../stream/iterate.ts";
 import { type Limits, resolveLimits } from "../stream/limits.ts";
 import { closeAfter } from "../stream/pipes.ts";
 import { BatchResponse, type CommandResponse } from "../stream/response.ts";
-import type { ResponseListeners } from "../stream/response_reader.ts";
+import { LISTENERS, type ResponseListeners } from "../stream/response_reader.ts";
+import { checkSettings, type NamesOf } from "../stream/settings.ts";
 import { FramedDecoder } from "./decode.ts";
 import { captureForFrames, encodeFrames } from "./encode.ts";
 import { plainDecoder } from "./plain_decoder.ts";
@@ -25,6 +26,8 @@ export interface EmitterToOptions {
   /** Limits to change from their defaults. */
   limits?: Partial<Limits>;
 }
+
+const PIPE_SETTINGS: NamesOf<EmitterToOptions> = { encoding: true, limits: true };
 
 /** What {@linkcode emitterTo} returns. */
 export interface WritingEmitter<T> {
@@ -53,6 +56,7 @@ export function emitterTo<T>(
   writable: WritableStream<Uint8Array>,
   options: EmitterToOptions = {},
 ): WritingEmitter<T> {
+  checkSettings(options, PIPE_SETTINGS);
   const { encoding = "frames" } = options;
   const plain = encoding === "frames" ? undefined : new PlainEncoder({ json: encoding === "json" });
   if (plain && !Object.hasOwn(BUILT_IN_ENCODINGS, encoding)) throw unknownEncoding(encoding);
@@ -60,6 +64,7 @@ export function emitterTo<T>(
   const channel = new Channel(
     plain ? BUILT_IN_ENCODINGS[encoding]!.encode : captureForFrames(limits),
   );
+  channel.standalone = true;
   const writer = writable.getWriter();
   const write = async (): Promise<void> => {
     for (let ended = false; !ended;) {
@@ -109,6 +114,7 @@ export function responseFrom<T = unknown>(
   readable: ReadableStream<Uint8Array>,
   options: ResponseFromOptions = {},
 ): CommandResponse<T> {
+  checkSettings(options, { ...PIPE_SETTINGS, ...LISTENERS } satisfies NamesOf<ResponseFromOptions>);
   const { encoding = "frames" } = options;
   if (!["frames", "json", "xml", "bytes"].includes(encoding)) throw unknownEncoding(encoding);
   const limits = resolveLimits(options.limits);

@@ -1,5 +1,5 @@
 import type { Channel } from "../stream/channel.ts";
-import { relayBatch } from "../stream/copy.ts";
+import { batchCopier } from "../stream/copy.ts";
 import { CommandError, incomplete, messageOf } from "../stream/error.ts";
 import { type Batch, endOf } from "../stream/events.ts";
 import type { Puller } from "../stream/iterate.ts";
@@ -20,6 +20,7 @@ export async function pump(
   { body, decoder }: { body: Puller<Uint8Array>; decoder: EventDecoder },
 ): Promise<void> {
   const watchdog = new Watchdog(channel, decoder);
+  const copy = batchCopier(channel);
   try {
     for (let more = true; more;) {
       const batch: Batch = [];
@@ -34,7 +35,7 @@ export async function pump(
       } catch (error) {
         batch.push({ type: "end", error: explain(error) });
       }
-      more = await relayBatch(channel, batch);
+      more = await copy(batch);
     }
   } finally {
     watchdog.stop();

@@ -1,3 +1,4 @@
+import { CLEANUP_MS } from "../execute/deadline.ts";
 import type { Channel } from "../stream/channel.ts";
 import { clientError, CommandError } from "../stream/error.ts";
 import { type Limits, overLimit } from "../stream/limits.ts";
@@ -5,8 +6,6 @@ import { atMost, type Deferred, deferred } from "../stream/turn.ts";
 
 /** How many call ids are remembered. A resend comes at once. */
 const REMEMBERED_IDS = 20_000;
-/** How long commands that were told to stop get to clean up. */
-const CLEANUP_MS = 1000;
 
 function shuttingDown(): CommandError {
   return new CommandError("the server is shutting down", {

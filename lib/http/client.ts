@@ -11,7 +11,7 @@ import {
   launch,
 } from "../execute/client.ts";
 import type { Executor } from "../execute/executor.ts";
-import { executorFor, hostOf, type LocalOptions, type Root } from "../execute/local.ts";
+import { localExecutor, type LocalOptions, type Root } from "../execute/local.ts";
 import { withoutSourcePaths } from "../execute/prepare.ts";
 import type { Upload } from "../files/entry.ts";
 import { toEntries } from "../files/upload.ts";
@@ -66,7 +66,9 @@ export function createClient<Tree extends Command>(
   ...target: ClientTarget<NoInfer<Tree>>
 ): Client<Tree> {
   const [to = {}] = target;
-  const executor = isTarget(to) ? executorOf(to) : executorFor(tree, hostOf(to, false));
+  const executor = isTarget(to)
+    ? executorOf(to)
+    : localExecutor<Command>(tree, to as LocalOptions<Command>);
   return clientOf(rootOf(tree), executor) as Client<Tree>;
 }
 
@@ -125,14 +127,14 @@ export function createUntypedClient(target: Target): UntypedClient {
     launch(executor, {
       options: callOptions,
       partial: true,
-      request(common): CommandRequest {
+      request(common, channel): CommandRequest {
         const { texts, upload: stray } = readInput(options);
         if (stray) {
           throw clientError(`the option ${quote(stray.name)} is an object; files go in "files"`);
         }
         const { enc = [], encoding = [], ...own } = texts;
         const asked = { name: "encoding", texts: [...enc, ...encoding] };
-        const entries = files === undefined ? undefined : toEntries(files);
+        const entries = files === undefined ? undefined : toEntries(files, channel);
         return {
           ...common,
           path: typeof path === "string" ? path.split(/[/ ]/).filter(Boolean) : path,

@@ -104,6 +104,7 @@ async function connect(address: Address, signal: AbortSignal): Promise<Deno.Conn
   let tcp;
   try {
     if (socketPath) return await Deno.connect({ transport: "unix", path: socketPath });
+    // With no `signal`: Deno leaks a socket that connects just as its signal fires.
     tcp = await Deno.connect({ hostname, port: Number(url.port || (secure ? 443 : 80)) });
   } catch (cause) {
     // A missing permission is no sign that the daemon is down.

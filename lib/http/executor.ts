@@ -1,5 +1,6 @@
 import type { Executor } from "../execute/executor.ts";
 import { clientError, CommandError } from "../stream/error.ts";
+import { checkSettings, type NamesOf } from "../stream/settings.ts";
 import { type Address, DEFAULT_PREFIX, normalizePrefix, parseAddress } from "./address.ts";
 import type { Credential } from "./credential.ts";
 import { isDeno } from "./deno_connection.ts";
@@ -8,7 +9,7 @@ import { type Fetch, sendWithFetch } from "./send_fetch.ts";
 import { sendWithHttp1 } from "./send_http1.ts";
 import { nodeHttp, sendWithNode } from "./send_node.ts";
 import type { Send } from "./wire.ts";
-import { type RemoteOptions, wireExecutor } from "./wire_executor.ts";
+import { REMOTE_SETTINGS, type RemoteOptions, wireExecutor } from "./wire_executor.ts";
 
 /** Options for {@linkcode httpExecutor}. */
 export interface HttpOptions extends RemoteOptions {
@@ -25,6 +26,14 @@ export interface HttpOptions extends RemoteOptions {
   fetch?: Fetch;
 }
 
+const HTTP_SETTINGS: NamesOf<HttpOptions> = {
+  ...REMOTE_SETTINGS,
+  prefix: true,
+  fallback: true,
+  dialect: true,
+  fetch: true,
+};
+
 /**
  * An executor that calls a cmdstream or go-ipfs-cmds server. The address is a URL,
  * `host:port`, `unix:/path` or Kubo's `/ip4/…/tcp/…`.
@@ -40,6 +49,7 @@ export interface HttpOptions extends RemoteOptions {
  * ```
  */
 export function httpExecutor(address: string | URL, options: HttpOptions = {}): Executor {
+  checkSettings(options, HTTP_SETTINGS);
   const to = parseAddress(address);
   const { url } = to;
   if (url.protocol.startsWith("ws")) {

@@ -2,9 +2,10 @@ import type { Command } from "../command/command.ts";
 import { unknownCommand } from "../command/route.ts";
 import { rootOf } from "../command/tree.ts";
 import type { EnvSetting, OptionsParameter } from "../execute/environment.ts";
-import { hostOf, type HostOptions, type Root } from "../execute/local.ts";
+import { HOST_SETTINGS, hostOf, type HostOptions, type Root } from "../execute/local.ts";
 import { FRAMED } from "../frames/protocol.ts";
 import { CommandError, quote } from "../stream/error.ts";
+import { checkSettings, type NamesOf } from "../stream/settings.ts";
 import { DEFAULT_PREFIX, normalizePrefix } from "./address.ts";
 import { type GuardOptions, Guards, type HeaderMap } from "./guards.ts";
 import { type IncomingCall, Service, type ServiceOptions } from "./service.ts";
@@ -16,6 +17,25 @@ export interface HandlerSettings extends HostOptions, ServiceOptions, GuardOptio
   /** Headers to add to every response. */
   headers?: HeadersInit;
 }
+
+/** The names of those settings. */
+export const HANDLER_SETTINGS: NamesOf<HandlerSettings> = {
+  ...HOST_SETTINGS,
+  prefix: true,
+  headers: true,
+  auth: true,
+  ignoreUnknownOptions: true,
+  maskErrors: true,
+  onUnexpectedError: true,
+  heartbeat: true,
+  manifest: true,
+  allowedOrigins: true,
+  allowedHosts: true,
+  allowedHeaders: true,
+  allowCredentials: true,
+  allowGet: true,
+  allowBrowserWithoutOrigin: true,
+};
 
 /** Options for {@linkcode createHandler}. */
 export type HandlerOptions<Tree extends Command> = HandlerSettings & EnvSetting<Tree>;
@@ -71,6 +91,7 @@ export function createHandler<Tree extends Command>(
   tree: Root<Tree>,
   ...options: OptionsParameter<HandlerOptions<NoInfer<Tree>>>
 ): Handler {
+  checkSettings(options[0], HANDLER_SETTINGS);
   return handlerFor(tree, options[0] ?? {});
 }
 

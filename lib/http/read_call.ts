@@ -43,7 +43,8 @@ export function readQuery(
   { texts, word, lenient }: { texts: Texts; word?: string; lenient: boolean },
 ): CallQuery {
   const query: CallQuery = { args: texts.arg ?? [], options: noTexts() };
-  if (texts.encoding?.[0] === OWN_ENCODING) {
+  const ours = texts.encoding?.[0] === OWN_ENCODING;
+  if (ours) {
     delete texts.encoding;
     if (route.args.some(([name]) => name !== "arg" && name in texts)) {
       ({ args: query.args, rest: texts } = splitByName(route, texts));
@@ -59,7 +60,7 @@ export function readQuery(
     const into = own ? query.options : builtIn;
     if (name) into[name] = into[name]?.concat(texts[key]!) ?? texts[key]!;
     // Go's client passes on the options by which it read the files.
-    else if (!lenient && !fileOptionNames(route.command.args).includes(key)) {
+    else if (!lenient && (ours || !fileOptionNames(route.command.args).includes(key))) {
       throw unknownOption(key, { among: Object.keys(route.options), typed: key });
     }
   }

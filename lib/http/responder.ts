@@ -41,6 +41,11 @@ export interface Exchange {
   acknowledges?: boolean;
 }
 
+/** Why a call stops when nobody is left to hear its answer. */
+export function clientGone(): CommandError {
+  return new CommandError("the client has gone", { kind: "canceled" });
+}
+
 /** Turns a call's batches into a `Response`. */
 export class Responder {
   #channel: Channel;
@@ -166,7 +171,7 @@ export class Responder {
   #leave(): void {
     this.#left = true;
     this.#onLeave();
-    this.#channel.stop(new CommandError("the client has gone", { kind: "canceled" }));
+    this.#channel.stop(clientGone());
     this.#exchange.body?.close();
   }
 

@@ -2,7 +2,7 @@ import { assertCallable, bind, type Bound } from "../command/bind.ts";
 import { encoderFor } from "../command/encoder.ts";
 import type { CommandRequest } from "../command/request.ts";
 import { RouteNode, unknownCommand } from "../command/route.ts";
-import { startDeadline } from "../execute/deadline.ts";
+import { startDeadline, stopOnAbort } from "../execute/deadline.ts";
 import { type Host, runCommand } from "../execute/run_command.ts";
 import { hideSecrets } from "../execute/secrets.ts";
 import { captureForFrames } from "../frames/encode.ts";
@@ -53,6 +53,8 @@ export interface IncomingCall {
   framed: boolean;
   /** Whether the transport carries both directions at once, with flow control of its own. */
   duplex?: boolean;
+  /** Fires when the caller has gone, on a transport where that costs little to watch. */
+  gone?: AbortSignal;
   /** A Worker's context, without which its work is dropped when the client leaves. */
   context?: { waitUntil?(work: Promise<unknown>): void };
   /** Headers for the response. */
@@ -100,6 +102,7 @@ export class Service {
     if (this.#options.maskErrors || this.#options.onUnexpectedError) {
       channel.filterErrors(this.#present);
     }
+    stopOnAbort(channel, call.gone);
     const done = closeAfter(channel, this.#run(call, { channel, exchange }));
     this.calls.watch(done);
     call.context?.waitUntil?.(done);

@@ -8,6 +8,7 @@ import { FRAMED } from "../frames/protocol.ts";
 import type { Channel } from "../stream/channel.ts";
 import { clientError, CommandError } from "../stream/error.ts";
 import { type Limits, overLimit, resolveLimits } from "../stream/limits.ts";
+import type { NamesOf } from "../stream/settings.ts";
 import { authorizationOf, type Credential } from "./credential.ts";
 import { formatQuery, LONG_CALL } from "./query.ts";
 import { isFramed, readAnswer } from "./read_answer.ts";
@@ -30,6 +31,9 @@ export interface RemoteOptions {
   limits?: Partial<Limits>;
 }
 
+/** The names of those settings. */
+export const REMOTE_SETTINGS: NamesOf<RemoteOptions> = { auth: true, headers: true, limits: true };
+
 interface Wire {
   send: Send;
   limits: Limits;
@@ -44,7 +48,8 @@ export function wireExecutor(send: Send, options: RemoteOptions & { framed: bool
   if (auth) headers.authorization = authorizationOf(auth);
   const wire: Wire = { send, headers, framed, limits: resolveLimits(options.limits) };
   return {
-    execute: (request, out) => onChannel(out, (channel) => execute(wire, { request, channel })),
+    execute: (request, out) =>
+      onChannel(out, { run: (channel) => execute(wire, { request, channel }) }),
   };
 }
 

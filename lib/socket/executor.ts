@@ -2,10 +2,11 @@ import type { Executor } from "../execute/executor.ts";
 import { FRAMED } from "../frames/protocol.ts";
 import { type Send, unreachable } from "../http/wire.ts";
 import { bodyChunks } from "../http/wire_body.ts";
-import { type RemoteOptions, wireExecutor } from "../http/wire_executor.ts";
+import { REMOTE_SETTINGS, type RemoteOptions, wireExecutor } from "../http/wire_executor.ts";
 import { utf8 } from "../stream/bytes.ts";
 import { CommandError, ignore } from "../stream/error.ts";
 import { resolveLimits } from "../stream/limits.ts";
+import { checkSettings } from "../stream/settings.ts";
 import type { Connection } from "./connection.ts";
 import { Multiplexer, type Opening } from "./multiplexer.ts";
 
@@ -43,6 +44,7 @@ export function socketExecutor(
   connection: Connection,
   options: RemoteOptions = {},
 ): SocketExecutor {
+  checkSettings(options, REMOTE_SETTINGS);
   const multiplexer = new Multiplexer(connection, { limits: resolveLimits(options.limits) });
   let nextId = 0;
   const send: Send = (request) => {

@@ -8,8 +8,15 @@ import {
   normalizePrefix,
   parseAddress,
 } from "../http/address.ts";
-import { graceOf, type Handler, handlerFor, type HandlerSettings } from "../http/handler.ts";
+import {
+  graceOf,
+  type Handler,
+  HANDLER_SETTINGS,
+  handlerFor,
+  type HandlerSettings,
+} from "../http/handler.ts";
 import { clientError, CommandError, ignore, messageOf, quote } from "../stream/error.ts";
+import { checkSettings, type NamesOf } from "../stream/settings.ts";
 import { atMost, deferred } from "../stream/turn.ts";
 import { webSocketConnection } from "./connection.ts";
 import { serveConnection } from "./server.ts";
@@ -34,6 +41,17 @@ export interface ServeSettings extends HandlerSettings {
   /** Answers the requests outside the prefix, such as those for a page. */
   otherRequests?(request: Request): Response | Promise<Response>;
 }
+
+const SERVE_SETTINGS: NamesOf<ServeSettings> = {
+  ...HANDLER_SETTINGS,
+  listen: true,
+  allowUnauthenticated: true,
+  signal: true,
+  grace: true,
+  tls: true,
+  surviveUncaught: true,
+  otherRequests: true,
+};
 
 /** Options for {@linkcode serve}. */
 export type ServeOptions<Tree extends Command> = ServeSettings & EnvSetting<Tree>;
@@ -69,6 +87,7 @@ export function serve<Tree extends Command>(
   tree: Root<Tree>,
   ...options: OptionsParameter<ServeOptions<NoInfer<Tree>>>
 ): Server {
+  checkSettings(options[0], SERVE_SETTINGS);
   return serveTree(tree, options[0] ?? {});
 }
 
@@ -108,7 +127,7 @@ export function serveTree(tree: Command, options: ServeSettings & { env?: unknow
       sockets.abort();
       await atMost(FAREWELL_MS, Promise.all(open));
       await atMost(Math.max(0, graceEnds - Date.now()) + FAREWELL_MS, server.shutdown());
-      // Deno cannot drop a client that has stopped reading, but need not wait for it.
+      // Deno cannot drop a client that has stopped reading, so the wait for it ends here.
       server.unref();
       releaseUncaught();
       resolve();

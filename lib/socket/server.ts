@@ -1,4 +1,5 @@
 import { type Handler, SERVICE } from "../http/handler.ts";
+import { clientGone } from "../http/responder.ts";
 import type { IncomingCall, Service } from "../http/service.ts";
 import { clientError, ignore } from "../stream/error.ts";
 import { pull, streamOf } from "../stream/iterate.ts";
@@ -50,7 +51,7 @@ async function answer(
   { lane, opening }: { lane: Lane; opening: Uint8Array },
 ): Promise<void> {
   const gone = new AbortController();
-  lane.onBreak = () => gone.abort();
+  lane.onBreak = () => gone.abort(clientGone());
   const response = await service.answer(callOf(opening, { lane, signal: gone.signal }));
   const body = pull(response.body!);
   lane.onBreak = () => void body.release();
@@ -63,7 +64,7 @@ function callOf(
   opening: Uint8Array,
   { lane, signal }: { lane: Lane; signal: AbortSignal },
 ): IncomingCall {
-  const call = { path: "", query: "", framed: true, duplex: true };
+  const call = { path: "", query: "", framed: true, duplex: true, gone: signal };
   const request = { headers: new Headers(), body: streamOf(lane), signal };
   try {
     const { version, target, headers }: Opening = JSON.parse(new TextDecoder().decode(opening));

@@ -27,6 +27,8 @@ export class Channel implements Emitter, BatchSource {
   capture: Capture | undefined;
   /** Whether the output is the one value that `run` returned. */
   single = false;
+  /** Whether no function runs as its producer, so that `close` alone ends it. */
+  standalone = false;
   /** Tells the producer to stop. */
   readonly stopper: Stopper = new Stopper();
 
@@ -36,8 +38,11 @@ export class Channel implements Emitter, BatchSource {
   #filter: ErrorFilter | undefined;
   #checking: Promise<void> | undefined;
   #exitCode: number | undefined;
+  #reports = 0;
+  #excused: number | undefined;
   #copying = 0;
   #closed = false;
+  #settled = false;
   #ended = false;
   #cleanups: (() => void)[] | undefined;
 
@@ -104,19 +109,23 @@ export class Channel implements Emitter, BatchSource {
   }
 
   emitAll(source: Source<unknown>): Promise<void> {
+    return this.copy(source, ignore);
+  }
+
+  /** Emits all of a source, and shows `onReturn` what its iterator returns. */
+  copy(source: Source<unknown>, onReturn: (value: unknown) => void): Promise<void> {
     this.#copying++;
-    const copied = copyInto(this, source).finally(() => this.#copying--);
+    const copied = copyInto(this, { source, onReturn }).finally(() => this.#copying--);
     copied.catch(ignore);
     return copied;
   }
 
   report(error: unknown): Promise<void> {
-    const event = { type: "error", error: CommandError.from(error) } as const;
-    return this.post(event) ?? this.#batcher.pace();
+    return this.#say({ type: "error", error: CommandError.from(error) });
   }
 
   note(text: string): Promise<void> {
-    return this.post({ type: "note", text: String(text) }) ?? this.#batcher.pace();
+    return this.#say({ type: "note", text: String(text) });
   }
 
   progress({ done, total, label, unit }: Progress): Promise<void> {
@@ -124,14 +133,15 @@ export class Channel implements Emitter, BatchSource {
     if (total !== undefined) progress.total = Number(total);
     if (label !== undefined) progress.label = String(label);
     if (unit !== undefined) progress.unit = String(unit);
-    return this.post({ type: "progress", progress }) ?? this.#batcher.pace();
+    return this.#say({ type: "progress", progress });
   }
 
-  /** Adds an event beside the values. Returns a promise only to refuse it. */
+  /** Adds an event beside the values, up to the end. Returns a promise only to refuse it. */
   post(event: CallEvent): Promise<void> | undefined {
-    if (!this.open) return this.#refuse();
-    if (event.type === "error" && this.#filter) {
-      event = { type: "error", error: this.#filter(event.error) };
+    if (this.#ended) return this.#refuse();
+    if (event.type === "error") {
+      this.#reports++;
+      if (this.#filter) event = { type: "error", error: this.#filter(event.error) };
     }
     const text = event.type === "note" ? event.text.length : 0;
     this.#batcher.add(event, NOMINAL_WEIGHT + text);
@@ -170,29 +180,34 @@ export class Channel implements Emitter, BatchSource {
     this.#exitCode = code;
   }
 
-  /** Takes the exit code of a call that is copied here. Its 0 hides no earlier failure. */
-  adoptExitCode(code: number): void {
-    if (this.open) this.#exitCode = code || (this.#exitCode ?? 0);
+  /** Takes the exit code of a call that is copied here. Its 0 excuses only its own `reports`. */
+  adoptExitCode(code: number, reports: number): void {
+    if (code === 0) this.#excused = (this.#excused ?? 0) + reports;
+    else this.#exitCode = code;
   }
 
   close(error?: unknown): void {
     if (this.#closed) {
       throw misuse("cannot close the emitter twice", "ERR_CLOSED_TWICE");
     }
-    this.settle(error === undefined ? undefined : CommandError.from(error));
+    if (error !== undefined) this.settle(CommandError.from(error));
+    else if (this.standalone || this.#copying > 0) this.settle();
+    // A producer that closes in a `finally` may be about to throw, so success waits for it.
+    else this.#closed = true;
   }
 
-  /** Closes for the producer, unless it has done so itself. */
+  /** Ends the call as its producer ended, unless the producer has failed it already. */
   settle(error?: CommandError): void {
-    if (this.#closed) {
-      // Too late for the consumer, but a filter may want to log it.
-      if (error) this.#filter?.(error);
-      return;
-    }
-    this.#closed = true;
+    if (this.#settled) return error && this.overlook(error);
+    this.#settled = this.#closed = true;
     if (this.#copying > 0) error ??= misuse("the command ended without awaiting emitAll");
     if (this.#checking) this.#checking.then(() => this.#finish(error));
     else this.#finish(error);
+  }
+
+  /** Shows the filters, which may log it, an error that comes second and so is not sent. */
+  overlook(error: CommandError): void {
+    this.#filter?.(error);
   }
 
   /** Ends the call with an error from outside, and tells the producer. */
@@ -215,6 +230,10 @@ export class Channel implements Emitter, BatchSource {
   onEnd(cleanup: () => void): void {
     if (this.#ended) cleanup();
     else (this.#cleanups ??= []).push(cleanup);
+  }
+
+  #say(event: CallEvent): Promise<void> {
+    return this.open ? this.post(event) ?? this.#batcher.pace() : this.#refuse();
   }
 
   #add(value: unknown): void {
@@ -277,11 +296,14 @@ export class Channel implements Emitter, BatchSource {
       error = short as CommandError;
     }
     if (!error && !this.#shape.started) this.#start();
-    return { type: "end", error, exitCode: this.#exitCode };
+    const exitCode = this.#exitCode ?? (this.#excused === this.#reports ? 0 : undefined);
+    return { type: "end", error, exitCode };
   }
 
   #finish(error?: CommandError): void {
     if (!this.#ended) this.#end(this.#outcome(error));
+    // A source that is still being copied may be quiet for ever.
+    if (error && this.#copying > 0) this.stopper.fire(error);
   }
 
   #interrupt(end: End, reason: CommandError): void {

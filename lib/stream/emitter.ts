@@ -49,9 +49,9 @@ export interface Emitter<T = unknown> {
   /** Sets the exit code, from 0 to 255. */
   setExitCode(code: number): void;
   /**
-   * Ends the call, as a failure if given an error. The library does this when
-   * `run` returns or throws. A second close throws with the code
-   * `ERR_CLOSED_TWICE`.
+   * Ends the output. With an error, the call fails at once. With none, a command's
+   * call still fails if the command goes on to throw. The library closes when `run`
+   * returns or throws. A second close throws with the code `ERR_CLOSED_TWICE`.
    */
   close(error?: unknown): void;
 }

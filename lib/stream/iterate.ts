@@ -15,6 +15,12 @@ export function isStream(value: unknown): value is ReadableStream<unknown> {
   return typeof (value as ReadableStream | null)?.getReader === "function";
 }
 
+/** Whether a value is what a generator function, synchronous or not, returns. */
+export function isGenerator(value: unknown): boolean {
+  const tag = (value as { [Symbol.toStringTag]?: string } | null)?.[Symbol.toStringTag];
+  return tag === "AsyncGenerator" || tag === "Generator";
+}
+
 /**
  * Opens a source. A stream is read through a reader, whose `cancel` ends a read
  * in progress, where an iterator's `return` would wait for it.
@@ -30,9 +36,10 @@ export function pull<T>(source: Source<T>): Puller<T> {
   const iterator = Symbol.asyncIterator in Object(source)
     ? (source as AsyncIterable<T>)[Symbol.asyncIterator]()
     : (source as Iterable<T>)[Symbol.iterator]();
+  let released: Promise<void> | undefined;
   return {
     next: () => iterator.next(),
-    release: () => (async () => void await iterator.return?.())().catch(ignore),
+    release: () => released ??= (async () => void await iterator.return?.())().catch(ignore),
   };
 }
 

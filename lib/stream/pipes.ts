@@ -2,7 +2,8 @@ import { Channel } from "./channel.ts";
 import type { Emitter } from "./emitter.ts";
 import { CommandError } from "./error.ts";
 import { BatchResponse, type CommandResponse } from "./response.ts";
-import type { ResponseListeners } from "./response_reader.ts";
+import { LISTENERS, type ResponseListeners } from "./response_reader.ts";
+import { checkSettings } from "./settings.ts";
 
 /** The two ends of a call, from {@linkcode createChannel}. */
 export interface ChannelEnds<T> {
@@ -27,7 +28,9 @@ export interface ChannelEnds<T> {
  * ```
  */
 export function createChannel<T>(listeners?: ResponseListeners): ChannelEnds<T> {
+  checkSettings(listeners, LISTENERS);
   const channel = new Channel();
+  channel.standalone = true;
   return { emitter: channel, response: new BatchResponse(channel, listeners) };
 }
 
@@ -56,6 +59,7 @@ export function mergeResponses<T>(
   responses: Iterable<CommandResponse<T>>,
   listeners?: ResponseListeners,
 ): CommandResponse<T> {
+  checkSettings(listeners, LISTENERS);
   const channel = new Channel();
   // One response's length says nothing of the whole, so the head goes out empty.
   channel.flush();

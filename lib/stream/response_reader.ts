@@ -1,7 +1,8 @@
 import { intact } from "./bytes.ts";
-import { canceled, type CommandError } from "./error.ts";
+import { canceled, CommandError } from "./error.ts";
 import type { Batch, BatchSource, Progress, ResponseHead } from "./events.ts";
 import { Outcome } from "./outcome.ts";
+import type { NamesOf } from "./settings.ts";
 
 /** Callbacks for what a call says beside its values. They run as it is read. */
 export interface ResponseListeners {
@@ -16,6 +17,13 @@ export interface ResponseListeners {
   /** Takes progress. */
   onProgress?(progress: Progress): void;
 }
+
+/** The names of the listeners. */
+export const LISTENERS: NamesOf<ResponseListeners> = {
+  onReport: true,
+  onNote: true,
+  onProgress: true,
+};
 
 const DONE = { done: true, value: undefined } as const;
 
@@ -71,7 +79,7 @@ export class ResponseReader<T> implements AsyncIterator<T> {
       if (!event) await this.#read();
       else if (event.type === "head") this.#head = event.head;
       else if (["values", "bytes", "end"].includes(event.type)) this.#head = {};
-      else this.#step();
+      else this.#stepAhead();
     }
     const { exact: _, ...head } = { exact: false, ...this.#head };
     return head;
@@ -111,6 +119,18 @@ export class ResponseReader<T> implements AsyncIterator<T> {
       this.#step();
     }
     return true;
+  }
+
+  /** A listener that throws before the real read begins must fail that read too. */
+  #stepAhead(): void {
+    try {
+      this.#step();
+    } catch (thrown) {
+      this.#batch = [{ type: "end", error: CommandError.from(thrown) }];
+      this.#event = 0;
+      this.#done = false;
+      throw thrown;
+    }
   }
 
   #step(): void {

@@ -106,6 +106,10 @@ Deno.test("each kind of problem is named", () => {
       'the argument "a" takes stdin, and is not last',
     ],
     [
+      { run, args: { a: arg.file({ optional: true, stdin: true }) } },
+      'the argument "a" is an optional file, which reads stdin only if given as -; leave out stdin',
+    ],
+    [
       { run, args: { a: arg.file(), b: arg.file() } },
       'the argument "b" is a second to take files or stdin; a call has one upload',
     ],

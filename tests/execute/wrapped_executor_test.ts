@@ -1,14 +1,21 @@
 /** An executor that wraps another may hand it an emitter of its own. */
 import { assertEquals } from "@std/assert";
-import { createClient, type Emitter, type Executor } from "../../mod.ts";
+import {
+  command,
+  createChannel,
+  createClient,
+  type Emitter,
+  type Executor,
+  localExecutor,
+} from "../../mod.ts";
 import { recordCall } from "../../testing.ts";
-import { failure, testEach, untilActive } from "../faults/calls.ts";
+import { aborted, failure, testEach, untilActive } from "../faults/calls.ts";
 import probe from "../fixtures/probe.ts";
 import { TRANSPORTS } from "../support/transports.ts";
 
-function spying(inner: Executor, emitted: unknown[]): Executor {
+function spying(inner: Executor, emitted: unknown[], signal?: AbortSignal): Executor {
   const wrap = (out: Emitter): Emitter => ({
-    signal: out.signal,
+    signal: signal ? AbortSignal.any([out.signal, signal]) : out.signal,
     emit: (value) => (emitted.push(value), out.emit(value)),
     emitAll: (source) => out.emitAll(source),
     report: (error) => out.report(error),
@@ -48,4 +55,28 @@ testEach(TRANSPORTS, "a wrapped emitter sees each value, and changes no ending",
   for await (const _ of wrapped!.hang()) break;
   for await (const _ of wrapped!.count({ number: 1e15 })) break;
   await untilActive(0);
+});
+
+testEach(TRANSPORTS, "a wrapped emitter's own signal fails the call", async (t) => {
+  const tree = command({
+    async run({ signal }, out) {
+      await out.emit(1);
+      await aborted(signal);
+    },
+  });
+  await using link = await t.open(tree);
+  const stop = new AbortController();
+  const response = createClient(tree, spying(link.executor, [], stop.signal))();
+  await response.head();
+  stop.abort();
+  assertEquals((await failure(response)).kind, "canceled");
+});
+
+Deno.test("a command's close leaves the caller's own emitter for the caller to close", async () => {
+  const tree = command({ run: (_, out) => out.emit(1).then(() => out.close()) });
+  const { emitter, response } = createChannel();
+  await localExecutor(tree).execute({ path: [], args: [], options: {} }, emitter);
+  await emitter.emit(2);
+  emitter.close();
+  assertEquals(await response, [1, 2]);
 });

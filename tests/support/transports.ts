@@ -84,8 +84,11 @@ export const TRANSPORTS: Transport[] = [
   {
     name: "in-process",
     dialect: "local",
-    open: (tree, options = {}) =>
-      Promise.resolve(link(new AsyncDisposableStack(), localExecutor(tree, options.server))),
+    open(tree, options = {}) {
+      const { env, middleware, limits } = options.server ?? {};
+      const executor = localExecutor(tree, { env, middleware, limits });
+      return Promise.resolve(link(new AsyncDisposableStack(), executor));
+    },
   },
   overHttp("http framed"),
   overHttp("http kubo", { kubo: true }),

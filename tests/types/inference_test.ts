@@ -65,7 +65,7 @@ Deno.test("streamed arguments are inferred into run, and kept from hooks", async
       one: command({ args: { f: arg.file() }, run: ({ args }) => is<FileEntry>()(args.f).path }),
       many: command({
         args: { label: arg.string(), f: arg.file({ recursive: true }) },
-        preRun: ({ args }) => void is<{ label: string }>()(args),
+        preRun: ({ args }) => void is<{ readonly label: string }>()(args),
         run: ({ args }) => void is<AsyncIterable<Entry>>()(args.f),
       }),
       lines: command({

@@ -7,7 +7,10 @@ import { readText } from "../../files/disk_file.ts";
 import type { Grant } from "../../http/auth.ts";
 import { clientError, quote } from "../../stream/error.ts";
 import { DEFAULT_LIMITS, type Limits } from "../../stream/limits.ts";
+import { denoIo } from "../deno_io.ts";
 import { loadApp } from "./load.ts";
+
+const AUTH_VARIABLE = "CMDSTREAM_AUTH";
 
 /** `cmdstream serve`. Each flag stands for the setting of the same name. */
 export const serveCommand: Command = command({
@@ -30,7 +33,7 @@ export const serveCommand: Command = command({
     }),
     auth: option.list({
       secret: true,
-      env: "CMDSTREAM_AUTH",
+      env: AUTH_VARIABLE,
       placeholder: "credential",
       description:
         "Accept bearer:<token> or basic:<user>:<password>. Put <scope>,<scope>= before it to limit it to some commands",
@@ -92,6 +95,10 @@ export const serveCommand: Command = command({
   },
   output: typed<string>(),
   async run({ args, options, signal }, out): Promise<void> {
+    // An unset variable in a start-up script must not open the server to all.
+    if (!options.auth && denoIo().env(AUTH_VARIABLE) === "") {
+      throw clientError(`$${AUTH_VARIABLE} is empty: give it a credential, or unset it`);
+    }
     const { tree, env } = await loadApp(args.module);
     const { serveTree } = await import("../../socket/listen.ts");
     const server = serveTree(tree, {
