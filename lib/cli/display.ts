@@ -4,6 +4,8 @@ import { canceled, CommandError, misuse } from "../stream/error.ts";
 import { type BatchSource, type End, endOf } from "../stream/events.ts";
 import { BatchResponse, type CommandResponse } from "../stream/response.ts";
 
+const LEFT_EARLY = "the display hook stopped reading before the command finished";
+
 /**
  * Runs a display hook between a call and the screen. What the call says beside its
  * values goes straight through, and so does its outcome, whatever the hook does.
@@ -22,7 +24,11 @@ export async function display(
   let end: End | undefined;
   let reports = 0;
   const tap: BatchSource = {
-    stop: (reason) => from.stop(reason),
+    stop(reason): void {
+      // Nobody at the terminal cancelled it, so the usual words would mislead them.
+      const unexplained = reason.kind === "canceled" && reason.cause === undefined;
+      from.stop(unexplained ? new CommandError(LEFT_EARLY, { kind: "canceled" }) : reason);
+    },
     async read() {
       const batch = await from.read();
       end = endOf(batch);

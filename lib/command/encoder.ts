@@ -1,5 +1,5 @@
 import { BUILT_IN_ENCODINGS, type Encoded, type Encoding } from "../encoding/encodings.ts";
-import { clientError, misuse, quote } from "../stream/error.ts";
+import { clientError, misuse, misuseBy, quote } from "../stream/error.ts";
 import type { Invocation } from "./context.ts";
 import { isOutputKind, type Output } from "./output.ts";
 import type { RouteNode } from "./route.ts";
@@ -67,7 +67,12 @@ function findEncoder(route: RouteNode, name: string): ChosenEncoder | undefined 
     contentType,
     custom: true,
     encode(value, call): Encoded {
-      const encoded = custom(value, call);
+      let encoded: Encoded;
+      try {
+        encoded = custom(value, call);
+      } catch (cause) {
+        throw misuseBy(cause, `the ${name} encoder failed`);
+      }
       if (typeof encoded === "string" || encoded === undefined) return encoded;
       if (encoded instanceof Uint8Array) return new Uint8Array(encoded);
       throw misuse(`the ${name} encoder returned neither a string nor bytes`);

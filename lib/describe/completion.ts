@@ -1,5 +1,6 @@
 import type { Command } from "../command/command.ts";
 import { clientError, quote } from "../stream/error.ts";
+import { checkSettings, type NamesOf } from "../stream/settings.ts";
 import { outlineOf } from "./outline.ts";
 import { bashScript } from "./shells/bash.ts";
 import { fishScript } from "./shells/fish.ts";
@@ -31,6 +32,7 @@ const SHELLS = { bash: bashScript, zsh: zshScript, fish: fishScript };
  * ```
  */
 export function completionOf(tree: Command, options: CompletionOptions): string {
+  checkSettings(options, { name: true, shell: true } satisfies NamesOf<CompletionOptions>);
   const { name, shell } = options;
   if (!Object.hasOwn(SHELLS, shell)) {
     throw clientError(

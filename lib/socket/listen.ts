@@ -108,7 +108,9 @@ export function serveTree(tree: Command, options: ServeSettings & { env?: unknow
   const sockets = new AbortController();
   const open = new Set<Promise<void>>();
   const onSocket = (socket: WebSocket): void => {
-    const served = serveConnection(handler, webSocketConnection(socket), sockets);
+    const served = serveConnection(handler, webSocketConnection(socket), {
+      signal: sockets.signal,
+    });
     open.add(served);
     served.then(() => open.delete(served));
   };

@@ -3,6 +3,7 @@ import { clientGone } from "../http/responder.ts";
 import type { IncomingCall, Service } from "../http/service.ts";
 import { clientError, ignore } from "../stream/error.ts";
 import { pull, streamOf } from "../stream/iterate.ts";
+import { checkSettings, type NamesOf } from "../stream/settings.ts";
 import type { Connection } from "./connection.ts";
 import type { Lane } from "./lane.ts";
 import { Multiplexer, type Opening } from "./multiplexer.ts";
@@ -30,8 +31,11 @@ export interface ServeConnectionOptions {
 export function serveConnection(
   handler: Handler,
   connection: Connection,
-  { signal }: ServeConnectionOptions = {},
+  options: ServeConnectionOptions = {},
 ): Promise<void> {
+  // The handler holds the guards, so an `auth` given here would protect nothing.
+  checkSettings(options, { signal: true } satisfies NamesOf<ServeConnectionOptions>);
+  const { signal } = options;
   const service = (handler as { [SERVICE]?: Service })[SERVICE];
   if (!service) {
     throw new TypeError("Cannot serve the connection: want a handler from createHandler");

@@ -2,7 +2,7 @@ import { Batcher, NOMINAL_WEIGHT } from "./batcher.ts";
 import { intact } from "./bytes.ts";
 import { copyInto } from "./copy.ts";
 import type { Emitter, LengthOptions } from "./emitter.ts";
-import { CommandError, ignore, messageOf, misuse } from "./error.ts";
+import { CommandError, ignore, misuse, misuseBy } from "./error.ts";
 import type { Batch, BatchSource, CallEvent, End, Head, Progress } from "./events.ts";
 import type { Source } from "./iterate.ts";
 import { OutputShape } from "./output_shape.ts";
@@ -272,12 +272,7 @@ export class Channel implements Emitter, BatchSource {
 
   // A value that cannot be sent ends the call, even if nobody awaits its emit.
   #fail(cause: unknown): Promise<never> {
-    this.stop(
-      cause instanceof CommandError ? cause : new CommandError(
-        `cannot emit a value: ${messageOf(cause)}`,
-        { kind: "implementation", cause },
-      ),
-    );
+    this.stop(misuseBy(cause, "cannot emit a value"));
     return this.#refuse();
   }
 

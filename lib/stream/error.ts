@@ -134,6 +134,12 @@ export function misuse(message: string, code?: string): CommandError {
   return new CommandError(message, { kind: "implementation", code });
 }
 
+/** What was thrown, as a mistake of the command's, unless it has a kind of its own. */
+export function misuseBy(cause: unknown, what: string): CommandError {
+  if (cause instanceof CommandError) return cause;
+  return new CommandError(`${what}: ${messageOf(cause)}`, { kind: "implementation", cause });
+}
+
 /** The call was cancelled, by default for no stated reason. */
 export function canceled(cause?: unknown): CommandError {
   if (cause instanceof CommandError) return cause;

@@ -57,7 +57,10 @@ export class OutputShape {
     if (tag !== undefined && typeof value === "object") {
       throw misuse(`cannot emit a ${tag}: want JSON data, a Uint8Array, or a stream of either`);
     }
-    if (this.#bytes) throw misuse("cannot emit a value into a byte stream");
+    if (this.#bytes) {
+      const why = this.#head?.exact ? ": an exact length counts bytes" : "";
+      throw misuse(`cannot emit a value into a byte stream${why}`);
+    }
     this.#bytes = false;
   }
 

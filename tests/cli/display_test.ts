@@ -35,12 +35,29 @@ Deno.test("a display hook cannot turn a failed or cancelled call into a success"
     [displayed((response) => response.all().then(() => {}, () => {})), "--fail", "boom"],
     [displayed(() => {}), "--fail", "boom"],
     [displayed(() => Promise.reject("bad hook")), "--many", "bad hook"],
-    [displayed((response) => response.stream().cancel()), "--many", "the call was canceled"],
+    [
+      displayed((response) => response.stream().cancel()),
+      "--many",
+      "the display hook stopped reading before the command finished",
+    ],
   ] as const;
   for (const [app, flag, message] of cases) {
     const { stderr, exitCode } = await recordCli(app, [flag]);
     assertEquals([stderr.split("\n").at(-2), exitCode], [`Error: ${message}`, 1]);
   }
+});
+
+Deno.test("an encoder that throws is named", async () => {
+  const app = command({
+    run: () => 1,
+    encoders: {
+      text() {
+        throw new Error("no such column");
+      },
+    },
+  });
+  const { stderr, exitCode } = await recordCli(app, []);
+  assertEquals([stderr, exitCode], ["Error: the text encoder failed: no such column\n", 1]);
 });
 
 Deno.test("an error has a stack only with CMDSTREAM_DEBUG", async () => {

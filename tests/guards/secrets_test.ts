@@ -100,7 +100,7 @@ Deno.test("a secret stays out of the errors of every step, however it got its va
     const key = name === "usual" ? undefined : " hunter2 ";
     for (const api of [[], ["--api", server.url]]) {
       const { stderr } = await recordCli(app, [name, ...api, ...key ? ["--key", key] : []]);
-      assertMatch(stderr, /^Error: (cannot emit a value: )?bad \[redacted]\n$/, name);
+      assertMatch(stderr, /^Error: (the text encoder failed: )?bad \[redacted]\n$/, name);
     }
     if (name !== "transform" && name !== "usual") continue;
     await failure(createUntypedClient(server.url)(name, { options: { key } }), /^bad \[redacted]$/);

@@ -1,7 +1,7 @@
 /** A setting that would have no effect is refused. */
 import { assertEquals, assertRejects, assertThrows } from "@std/assert";
 import { readPaths, serve } from "../../deno.ts";
-import { documentOf } from "../../describe.ts";
+import { completionOf, documentOf } from "../../describe.ts";
 import * as api from "../../mod.ts";
 import { recordCli } from "../../testing.ts";
 import { failure, REMOTE, testEach } from "../faults/calls.ts";
@@ -24,7 +24,9 @@ Deno.test("a setting with an unknown name is refused", async () => {
     () => api.emitterTo(new WritableStream(), wrong),
     () => api.responseFrom(new ReadableStream(), wrong),
     () => new api.RequestLog(wrong),
+    () => api.serveConnection(api.createHandler(probe), new TransformStream(), wrong),
     () => documentOf(probe, wrong),
+    () => completionOf(probe, wrong),
   ];
   for (const use of uses) assertThrows(use, TypeError, message);
   await assertRejects(() => readPaths([], wrong), TypeError, message);

@@ -142,6 +142,7 @@ Deno.test("a command is held to what it said of its output", async (t) => {
     ) => (out.setLength(1, { exact: true }), new Uint8Array(2)),
     "cannot emit bytes after values": (_, out) => out.emitAll([1, new Uint8Array(1)]),
     "cannot emit a value into a byte stream": (_, out) => out.emitAll([new Uint8Array(1), 1]),
+    "an exact length counts bytes": (_, out) => (out.setLength(1, { exact: true }), 1),
     "cannot emit a File": () => new File([], "a"),
     "cannot emit undefined": (_, out) => out.emit(undefined),
     "after the output began": (_, out) => out.emit(1).then(() => out.setLength(1)),
