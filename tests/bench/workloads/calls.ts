@@ -17,7 +17,7 @@ const EXCHANGES = {
 export default {
   title: "One-value calls, 32 connections",
   unit: "calls/s",
-  repeats: 11,
+  repeats: 15,
   contenders: each(["cmdstream", "limit", "Go", "oRPC", "tRPC"], async (name, setting) => {
     const { method, answer } = EXCHANGES[name];
     const url = `${await serverOf(name, setting)}/api/v0/ping`;

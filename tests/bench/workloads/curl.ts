@@ -10,6 +10,7 @@ const lineAt = (index: number) => `{"Index":${index},"Name":"${NAME}"}`;
 export default {
   title: "Small values in the Kubo dialect, to curl",
   unit: "values/s",
+  repeats: 15,
   contenders: each(["cmdstream", "limit", "Go"], async (name, setting) => {
     const count = setting.scaled(COUNTS[name]);
     const url = await serverOf(name, setting);
