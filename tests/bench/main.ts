@@ -1,8 +1,9 @@
 /**
  * deno task bench [workload...] [--repeats n] [--scale x] [--only contender,...]
  *
- * Prints progress to stderr and a Markdown table to stdout. It needs Go, npm, curl and wrk. It
- * exits 1 if a contender failed or delivered the wrong data; a missed goal only shows in the table.
+ * Prints progress to stderr and a Markdown table to stdout. It needs Go, npm, curl, wrk and
+ * taskset. It exits 1 if a contender failed or delivered the wrong data; a missed goal only shows
+ * in the table.
  */
 import { GO_MODULE } from "../interop/go.ts";
 import { median } from "./contenders/data.ts";

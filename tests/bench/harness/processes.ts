@@ -20,16 +20,29 @@ const PROGRAMS = {
   tRPC: (role: string) => [...PEER_RUN, `${BENCH}/peers/trpc_${role}.ts`],
 };
 
+/**
+ * Keeps a process's main thread on the first core that it may use. A server stays on the core
+ * where it last ran, and the cores of a shared machine differ in speed for long stretches.
+ */
+async function pin(pid: number): Promise<void> {
+  const [core] = /(?<=: )\d+/.exec(await runOk(["taskset", "-pc", String(pid)]))!;
+  await runOk(["taskset", "-pc", core, String(pid)]);
+}
+
 /** Starts a contender's server for the rest of the workload, and returns its URL. */
 export async function serverOf(
   contender: Contender,
-  { stack, module = PROBE }: Setting & { module?: string },
+  { stack, module = PROBE, pinned }: Setting & { module?: string; pinned?: boolean },
 ): Promise<string> {
-  if (contender === "cmdstream") return stack.use(await serveModule(module)).url;
-  const argv = contender === "Go"
-    ? [await buildGo("probe"), "serve", "127.0.0.1:0"]
-    : PROGRAMS[contender]("server");
-  return stack.use(await startServer(argv)).url;
+  const server = stack.use(
+    contender === "cmdstream" ? await serveModule(module) : await startServer(
+      contender === "Go"
+        ? [await buildGo("probe"), "serve", "127.0.0.1:0"]
+        : PROGRAMS[contender]("server"),
+    ),
+  );
+  if (pinned) await pin(server.child.pid);
+  return server.url;
 }
 
 export interface JobOptions extends Setting {

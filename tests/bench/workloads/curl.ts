@@ -13,7 +13,8 @@ export default {
   repeats: 15,
   contenders: each(["cmdstream", "limit", "Go"], async (name, setting) => {
     const count = setting.scaled(COUNTS[name]);
-    const url = await serverOf(name, setting);
+    // Go works on every core.
+    const url = await serverOf(name, { ...setting, pinned: name !== "Go" });
     const post = (n: number) => [...CURL, "--request", "POST", `${url}/api/v0/count?n=${n}`];
 
     // The warm-up checks every line. A timed run checks the length, and keeps nothing.
