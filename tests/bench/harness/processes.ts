@@ -29,18 +29,18 @@ async function pin(pid: number): Promise<void> {
   await runOk(["taskset", "-pc", core, String(pid)]);
 }
 
+async function startContender(contender: Contender, module: string) {
+  if (contender === "cmdstream") return serveModule(module);
+  if (contender === "Go") return startServer([await buildGo("probe"), "serve", "127.0.0.1:0"]);
+  return startServer(PROGRAMS[contender]("server"));
+}
+
 /** Starts a contender's server for the rest of the workload, and returns its URL. */
 export async function serverOf(
   contender: Contender,
   { stack, module = PROBE, pinned }: Setting & { module?: string; pinned?: boolean },
 ): Promise<string> {
-  const server = stack.use(
-    contender === "cmdstream" ? await serveModule(module) : await startServer(
-      contender === "Go"
-        ? [await buildGo("probe"), "serve", "127.0.0.1:0"]
-        : PROGRAMS[contender]("server"),
-    ),
-  );
+  const server = stack.use(await startContender(contender, module));
   if (pinned) await pin(server.child.pid);
   return server.url;
 }
