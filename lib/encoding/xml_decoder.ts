@@ -28,7 +28,7 @@ export class XmlDecoder implements ValueDecoder {
   #open: Element[] = [];
   #ready: unknown[] = [];
   #size = 0;
-  #closed = false;
+  #ending = false;
 
   constructor(limits: Limits) {
     this.#limits = limits;
@@ -47,12 +47,17 @@ export class XmlDecoder implements ValueDecoder {
         fields: new Map(),
       });
     });
-    parser.on("text", (text) => {
-      if (this.#open.length > 1) this.#open.at(-1)!.text += unescape(text);
+    const addText = (text: string): void => {
+      if (this.#open.length > 1) this.#open.at(-1)!.text += text;
       else if (text.trim()) fail(new Error("there is text outside any element"));
+    };
+    parser.on("text", (text) => addText(unescape(text)));
+    parser.on("cdata", addText);
+    parser.on("closeTag", () => {
+      // The root is ours, so the input may not close it.
+      if (this.#open.length === 1 && !this.#ending) fail(new Error("a closing tag has no start"));
+      this.#close();
     });
-    parser.on("cdata", (text) => this.#open.at(-1)!.text += text);
-    parser.on("closeTag", () => this.#close());
     // A document has one root, and a stream has many values.
     parser.write("<Stream>");
   }
@@ -68,12 +73,13 @@ export class XmlDecoder implements ValueDecoder {
   }
 
   end(): unknown[] {
+    this.#ending = true;
     try {
       if (this.#open.length === 1) this.#parser.write("</Stream>");
     } catch {
       // Reported below.
     }
-    if (!this.#closed) throw incomplete("it stops inside a value");
+    if (this.#open.length > 0) throw incomplete("it stops inside a value");
     return [];
   }
 
@@ -82,11 +88,10 @@ export class XmlDecoder implements ValueDecoder {
     const value = fields.size === 0 ? text : Object.fromEntries(
       Array.from(fields, ([name, all]) => [name, all.length === 1 ? all[0] : all]),
     );
-    if (this.#open.length === 0) this.#closed = true;
-    else if (this.#open.length === 1) {
+    if (this.#open.length === 1) {
       this.#ready.push(value);
       this.#size = 0;
-    } else {
+    } else if (this.#open.length > 1) {
       const siblings = this.#open.at(-1)!.fields;
       if (siblings.has(key)) siblings.get(key)!.push(value);
       else siblings.set(key, [value]);

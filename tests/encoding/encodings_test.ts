@@ -117,6 +117,9 @@ Deno.test("a reader of JSON or XML refuses input that is cut or malformed, after
     ["xml", "<a>1</a><a>2", ["1"], "incomplete"],
     ["xml", "<a>1</a><a", ["1"], "incomplete"],
     ["xml", "<a>1</a><a></b>", ["1"], "not XML"],
+    ["xml", "<a>1</a></Stream><a>2", ["1"], "not XML"],
+    ["xml", "<a>1</a></Stream><![CDATA[2]]>", ["1"], "not XML"],
+    ["xml", "<a><![CDATA[<&amp;]]></a><![CDATA[2]]>", ["<&amp;"], "not XML"],
   ] as const;
   for (const [encoding, text, before, words] of cases) {
     const { values, error } = await recordCall(() =>
