@@ -19,7 +19,10 @@ export class PendingOutput {
     this.#looseSize += chunk.length;
     this.#loose++;
     if (this.#looseSize < JOINED_BYTES) return;
-    this.#chunks.push(...coalesce(this.#chunks.splice(-this.#loose).map(toBytes)));
+    const joined = coalesce(this.#chunks.splice(-this.#loose).map(toBytes));
+    this.#chunks.push(...joined);
+    // Text was counted in characters, and is now bytes.
+    this.size += joined.reduce((size, bytes) => size + bytes.length, 0) - this.#looseSize;
     this.#loose = this.#looseSize = 0;
   }
 
