@@ -1,5 +1,5 @@
 import { canceled, clientError, CommandError } from "../stream/error.ts";
-import type { CallControl } from "../stream/views.ts";
+import type { CallControl, Stoppable } from "../stream/views.ts";
 import { formatDuration } from "../util/duration.ts";
 import { after } from "../util/turn.ts";
 
@@ -21,7 +21,7 @@ function timedOut(ms: number): CommandError {
 
 /** Starts a call's deadline, if it has one. */
 export function startDeadline(
-  channel: CallControl,
+  channel: Stoppable,
   { timeout, partial }: { timeout: number | undefined; partial: boolean | undefined },
 ): void {
   if (timeout === undefined) return;
@@ -38,7 +38,7 @@ export function startPartialDeadline(channel: CallControl, timeout: number): voi
 }
 
 /** Stops a call when a signal fires, and lets go of the signal when it ends. */
-export function stopOnAbort(channel: CallControl, signal: AbortSignal | undefined): void {
+export function stopOnAbort(channel: Stoppable, signal: AbortSignal | undefined): void {
   if (!signal) return;
   const stop = (): void => channel.stop(canceled(signal.reason));
   if (signal.aborted) return stop();

@@ -1,5 +1,5 @@
 import type { CommandError } from "./error.ts";
-import type { CallEvent, Head, Values } from "./events.ts";
+import type { Batch, CallEvent, Head, Values } from "./events.ts";
 import type { Stopper } from "./stopper.ts";
 
 /** Turns a value into what leaves the process, or into nothing. */
@@ -11,18 +11,28 @@ export type Check = (value: unknown) => unknown;
 /** Rewrites an error on its way to the consumer. It must not throw. */
 export type ErrorFilter = (error: CommandError) => CommandError;
 
-/** A channel as deadlines, uploads and servers see it: they can end a call, and send nothing. */
-export interface CallControl {
+/** A call that can be ended from outside. */
+export interface Stoppable {
   /** Tells the producer to stop. */
   readonly stopper: Stopper;
   /** Whether the producer may still send. */
   readonly open: boolean;
   /** Ends the call with an error from outside, and tells the producer. */
   stop(reason: CommandError): void;
-  /** Ends the call normally from outside, since what it has sent is whole, and tells the producer. */
-  cutShort(reason: CommandError): void;
   /** Calls back when the call has ended, in whatever way. */
   onEnd(cleanup: () => void): void;
+}
+
+/** Where the batches of a call that runs elsewhere go. */
+export interface Sink extends Stoppable {
+  /** Takes a batch, and waits for room. Says whether more follow, or throws the call's error. */
+  copy(batch: Batch): Promise<boolean>;
+}
+
+/** A channel as uploads and servers see it: they can end a call, and send nothing. */
+export interface CallControl extends Stoppable {
+  /** Ends the call normally from outside, since what it has sent is whole, and tells the producer. */
+  cutShort(reason: CommandError): void;
   /** Passes every error through `filter`, ahead of any earlier filter. */
   filterErrors(filter: ErrorFilter): void;
   /** Shows the filters, which may log it, an error that comes second and so is not sent. */
