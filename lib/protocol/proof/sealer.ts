@@ -6,14 +6,13 @@ import { Digest } from "./digest.ts";
 export class Sealer {
   #digest = new Digest();
 
-  /** The seal to go before some chunks. */
-  sealFor(chunks: readonly Uint8Array[]): Uint8Array {
+  /** The seal to go before some chunks. It is written to the start of `seal`, if that is given. */
+  sealFor(chunks: readonly Uint8Array[], seal: Uint8Array = new Uint8Array(SEAL_SIZE)): Uint8Array {
     let length = 0;
     for (const chunk of chunks) {
       this.#digest.add(chunk);
       length += chunk.length;
     }
-    const seal = new Uint8Array(SEAL_SIZE);
     seal[0] = SEAL;
     putUint32(seal, 1, SEAL_SIZE - HEADER_SIZE);
     putUint32(seal, HEADER_SIZE, length);
