@@ -56,17 +56,22 @@ function escaped(letter) {
   return `\\u${letter.charCodeAt(0).toString(16).padStart(4, "0")}`;
 }
 
+/** esbuild renames nothing that a direct `eval` could see, so this one pins the top level. */
+const PIN = 'function pin$(){eval("")}';
+
 const compact = {
   name: "compact",
-  // Names stay, and lines stay short, for the stack traces of those who use no source maps.
-  renderChunk: (code) =>
-    transform(code.replace(/[^ -~\s]/g, escaped), {
+  // Functions and classes keep their names, and lines stay short, for the stack traces of those
+  // who use no source maps.
+  async renderChunk(text) {
+    const { code, map } = await transform(`${text.replace(/[^ -~\s]/g, escaped)}\n${PIN}`, {
       target: "node20.16",
-      minifyWhitespace: true,
-      minifySyntax: true,
+      minify: true,
       lineLimit: 160,
       sourcemap: true,
-    }),
+    });
+    return { code: code.slice(0, code.lastIndexOf("function pin$")), map };
+  },
 };
 
 export async function buildCode(entries, { root, out, imports }) {
