@@ -1,7 +1,6 @@
 import type { ClientTls } from "../client/connect_options.ts";
-import { withFallback } from "../client/fallback.ts";
 import { httpExecutor, type HttpOptions } from "../client/http_executor.ts";
-import { onFirstCall } from "../client/remote_options.ts";
+import { onFirstCall, withFallback } from "../client/remote.ts";
 import { CLI_OPTIONS } from "../command/built_in_options.ts";
 import type { Executor } from "../execute/executor.ts";
 import type { Io } from "../host/process_types.ts";
@@ -33,7 +32,7 @@ export function daemonExecutor({ address, options, auth, fallback }: Daemon, io:
   const env = (name: string): string | undefined => io.env(name, { optional: true }) || undefined;
   const text = auth ?? env(CLI_OPTIONS["api-auth"]!.env!);
   const credential = text ? parseCredential(text) : credentialIn(url);
-  const remote = onFirstCall(async () => {
+  const remote = onFirstCall(async (): Promise<Executor> => {
     const settings: HttpOptions = {
       ...options,
       ...credential && { auth: credential, getAuth: undefined },

@@ -20,7 +20,7 @@ const CHUNKS = {
 
   host: /^(host|deno)\.ts|^lib\/cli\/extended/,
   protocol: /^lib\/protocol\/(?!socket\/|kubo\/|recording|proof\/sealer)/,
-  client: /^lib\/(client\/(remote_executor|http1\/send|send_)|cli\/target|host\/\w+\/connect)/,
+  client: /^lib\/(client\/(wire_call|http1\/send|send_)|cli\/target|host\/\w+\/connect)/,
   lookup: /^lib\/daemon\/target/,
   uploads: /^lib\/(files\/(?!tree_|multipart|part_|escape)|execute\/|cli\/(file_inputs|stdin))/,
   trees: /^lib\/files\/tree_/,
