@@ -19,7 +19,7 @@ interface Bundle {
 const BUNDLES: Record<string, Bundle> = {
   "Client from types alone": {
     exports: "{ createRemoteClient }",
-    loads: ["remote_executor", "send_fetch"],
+    loads: ["wire_call", "send_fetch"],
   },
   "The same, over WebSocket": {
     exports: "{ createRemoteClient, webSocketExecutor }",

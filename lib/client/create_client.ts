@@ -1,9 +1,12 @@
 import type { Command } from "../command/command.ts";
 import { rootOf } from "../command/tree.ts";
 import type { LocalEnvSetting, NoEnvNeeded, SpeltOut } from "../execute/environment.ts";
+import type { Executor } from "../execute/executor.ts";
 import { localExecutor, type LocalSettings, type Root } from "../execute/local.ts";
 import type { Client } from "./client_types.ts";
-import { executorOf, type Target } from "./remote_client.ts";
+import { httpExecutor } from "./http_executor.ts";
+import { isAddress } from "./remote.ts";
+import type { Target } from "./remote_client.ts";
 import { clientOf } from "./typed_client.ts";
 
 /**
@@ -14,10 +17,6 @@ import { clientOf } from "./typed_client.ts";
 export type ClientTarget<Tree extends Command> = Record<never, never> extends LocalSettings<Tree>
   ? [target?: Target | SpeltOut<LocalSettings<Tree>>]
   : [target: Target | SpeltOut<LocalSettings<Tree>>];
-
-function isTarget(target: unknown): target is Target {
-  return typeof target === "string" || target instanceof URL || "execute" in Object(target);
-}
 
 /**
  * Makes a typed client. Given an address or an executor it calls that. Given
@@ -55,8 +54,10 @@ export function createClient<Tree extends Command>(
   ...target: ClientTarget<NoInfer<Tree>>
 ): Client<Tree> {
   const [to = {}] = target;
-  const executor = isTarget(to)
-    ? executorOf(to)
+  const executor = isAddress(to)
+    ? httpExecutor(to)
+    : "execute" in Object(to)
+    ? to as Executor
     : localExecutor<Command>(tree, to as LocalSettings<Command>);
   return clientOf(rootOf(tree), executor) as Client<Tree>;
 }

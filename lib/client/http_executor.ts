@@ -1,12 +1,18 @@
 import type { Executor } from "../execute/executor.ts";
 import { extendExecutor } from "../execute/extension.ts";
 import { hasNetwork } from "../host/connect.ts";
-import { describeAddress, parseAddress } from "../protocol/address.ts";
+import { type Address, describeAddress, parseAddress, prefixOf } from "../protocol/address.ts";
 import { clientError } from "../stream/error.ts";
 import { checkSettings, type NamesOf } from "../util/settings.ts";
-import { type ClientTls, CONNECT_SETTINGS, destinationOf } from "./connect_options.ts";
-import { ownExecutes } from "./launch.ts";
-import { onFirstCall, REMOTE_SETTINGS, type RemoteOptions } from "./remote_options.ts";
+import {
+  type ClientTls,
+  CONNECT_SETTINGS,
+  type Destination,
+  destinationOf,
+  REMOTE_SETTINGS,
+} from "./connect_options.ts";
+import { executorOver, onFirstCall, type Remote, withFallback } from "./remote.ts";
+import type { RemoteOptions, WireSettings } from "./remote_options.ts";
 import type { Fetch } from "./send_fetch.ts";
 
 /** Options for {@linkcode httpExecutor}. */
@@ -31,14 +37,6 @@ export interface HttpOptions extends RemoteOptions {
   proxy?: boolean | string | URL;
 }
 
-const HTTP_SETTINGS: NamesOf<HttpOptions> = {
-  ...REMOTE_SETTINGS,
-  ...CONNECT_SETTINGS,
-  fallback: true,
-  dialect: true,
-  fetch: true,
-};
-
 /**
  * An executor that calls a cmdstream or go-ipfs-cmds server. The address is a URL,
  * `host:port`, `unix:/path` or Kubo's `/ip4/…/tcp/…`.
@@ -54,8 +52,10 @@ const HTTP_SETTINGS: NamesOf<HttpOptions> = {
  * ```
  */
 export function httpExecutor(address: string | URL, options: HttpOptions = {}): Executor {
-  checkSettings(options, HTTP_SETTINGS);
-  const { dialect = "auto", extensions, fetch } = options;
+  const own = { fallback: true, dialect: true, fetch: true } as const;
+  const known: NamesOf<HttpOptions> = { ...REMOTE_SETTINGS, ...CONNECT_SETTINGS, ...own };
+  checkSettings(options, known);
+  const { dialect = "auto", extensions, fallback, fetch } = options;
   if (dialect !== "auto" && dialect !== "kubo") {
     throw new TypeError('Cannot use that dialect: want "auto" or "kubo"');
   }
@@ -63,22 +63,45 @@ export function httpExecutor(address: string | URL, options: HttpOptions = {}): 
     throw new TypeError("Cannot use resume in the Kubo dialect: it has no cursors");
   }
   const direct = !fetch && hasNetwork();
-  const parsed = parseAddress(address);
-  if (parsed.url.protocol.startsWith("ws")) {
-    throw clientError(
-      `cannot use ${parsed.url.origin} for HTTP: a WebSocket needs socketExecutor or webSocketExecutor`,
-    );
-  }
-  const { to, settings } = destinationOf(parsed, { options, direct });
-  const executor = onFirstCall(async () => {
-    const [{ remoteExecutor }, send] = await Promise.all([
-      import("./remote_executor.ts"),
+  const { to, settings } = destinationOf(httpAddress(address, direct), { options, direct });
+  const framed = dialect !== "kubo";
+  const usual = executorOver(httpRemote(to, { settings: { ...settings, framed }, direct, fetch }));
+  const executor = fallback ? withFallback(usual, fallback) : usual;
+  return extendExecutor(executor, { extensions, address: describeAddress(to) });
+}
+
+/** The way to the server at an address. With no settings, it needs none of the code for those. */
+export function remoteAt(address: string | URL): Remote {
+  const direct = hasNetwork();
+  const parsed = httpAddress(address, direct);
+  const { url } = parsed;
+  const sign = async (): Promise<string> => {
+    const { authorizationOf, credentialIn } = await import("../protocol/credential.ts");
+    return authorizationOf(credentialIn(url)!);
+  };
+  const settings = url.username || url.password ? { sign } : {};
+  return httpRemote({ ...parsed, prefix: prefixOf(url, undefined) }, { settings, direct });
+}
+
+function httpAddress(address: string | URL, direct: boolean): Address {
+  const parsed = parseAddress(address, { direct });
+  if (!parsed.url.protocol.startsWith("ws")) return parsed;
+  throw clientError(
+    `cannot use ${parsed.url.origin} for HTTP: a WebSocket needs socketExecutor or webSocketExecutor`,
+  );
+}
+
+function httpRemote(
+  to: Destination,
+  { settings, direct, fetch }: { settings: WireSettings; direct: boolean; fetch?: Fetch },
+): Remote {
+  return onFirstCall(async () => {
+    const [{ remoteOver }, send] = await Promise.all([
+      import("./wire_call.ts"),
       direct
         ? import("./http1/send.ts").then(({ sendWithHttp1 }) => sendWithHttp1(to))
         : import("./send_fetch.ts").then(({ sendWithFetch }) => sendWithFetch(to, fetch)),
     ]);
-    return remoteExecutor(send, { ...settings, framed: dialect !== "kubo" });
+    return remoteOver(send, settings);
   });
-  if (!options.fallback) ownExecutes.add(executor.execute);
-  return extendExecutor(executor, { extensions, address: describeAddress(to) });
 }

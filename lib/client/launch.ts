@@ -1,15 +1,11 @@
 import type { CommandRequest } from "../command/request.ts";
 import { startDeadline, stopOnAbort } from "../execute/deadline.ts";
-import type { Executor } from "../execute/executor.ts";
-import { emitterFor } from "../execute/foreign_emitter.ts";
 import { TreeResponse } from "../files/tree_response.ts";
-import { Channel } from "../stream/channel.ts";
-import { ChannelEmitter } from "../stream/channel_emitter.ts";
-import { clientError } from "../stream/error.ts";
-import { closeAfter } from "../stream/pipes.ts";
+import { clientError, CommandError } from "../stream/error.ts";
+import type { BatchSource } from "../stream/events.ts";
 import type { CommandResponse } from "../stream/response.ts";
 import { LISTENERS, type ResponseListeners } from "../stream/response_reader.ts";
-import type { CallControl } from "../stream/views.ts";
+import type { Stoppable } from "../stream/views.ts";
 import { type Duration, parseDuration } from "../util/duration.ts";
 import { checkSettings, type NamesOf } from "../util/settings.ts";
 
@@ -40,11 +36,13 @@ export const CALL_SETTINGS: NamesOf<CallOptions> = {
   cursor: true,
 };
 
-/**
- * The `execute` functions that show their emitter to no code of the application's. They need none
- * that can be wrapped, and making one of those is a tenth of a short call.
- */
-export const ownExecutes: WeakSet<Executor["execute"]> = /* @__PURE__ */ new WeakSet();
+/** What a call's output passes through: a channel, or an inbox. */
+export interface Carrier extends Stoppable, BatchSource {
+  settle(error?: CommandError): void;
+}
+
+/** What every request takes from the options of its call. */
+export type Common = Pick<CommandRequest, "timeout" | "headers" | "cursor">;
 
 /** A call that is about to start. */
 export interface Launch {
@@ -53,35 +51,30 @@ export interface Launch {
   partial: boolean | undefined;
   /** Whether the command is known to give a tree of files. */
   tree?: boolean;
-  /** Builds the request. It may throw. */
-  request(
-    common: Pick<CommandRequest, "timeout" | "headers" | "cursor">,
-    channel: CallControl,
-  ): Promise<CommandRequest> | CommandRequest;
+  /** Builds the request and has it executed. */
+  run(common: Common): Promise<void>;
 }
 
 /** Starts a call. Every failure, however early, arrives through the response. */
-export function launch(executor: Executor, call: Launch): CommandResponse {
-  const channel = new Channel();
+export function launch(carrier: Carrier, call: Launch): CommandResponse {
   const { options = {} } = call;
-  const run = async (): Promise<void> => {
+  const fail = (error: unknown): void => carrier.settle(CommandError.from(error));
+  try {
     checkSettings(options, CALL_SETTINGS);
+    const { headers, cursor } = options;
     const timeout = typeof options.timeout === "string"
       ? parseDuration(options.timeout) ?? NaN
       : options.timeout;
-    stopOnAbort(channel, options.signal);
-    startDeadline(channel, { timeout, partial: call.partial });
-    const { headers, cursor } = options;
+    stopOnAbort(carrier, options.signal);
+    startDeadline(carrier, { timeout, partial: call.partial });
     if (cursor !== undefined && (typeof cursor !== "string" || !cursor)) {
       throw clientError("cannot use the cursor: want the text that an earlier response gave");
     }
-    const request = await call.request({ timeout, headers, cursor }, channel);
-    if (!channel.open) return;
-    const own = ownExecutes.has(executor.execute);
-    await executor.execute(request, own ? new ChannelEmitter(channel) : emitterFor(channel));
-  };
-  closeAfter(channel, run());
-  return new TreeResponse(channel, {
+    call.run({ timeout, headers, cursor }).then(() => carrier.settle(), fail);
+  } catch (error) {
+    fail(error);
+  }
+  return new TreeResponse(carrier, {
     listeners: options,
     signal: options.signal,
     expected: call.tree,

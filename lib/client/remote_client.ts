@@ -10,15 +10,36 @@ import type { CommandResponse } from "../stream/response.ts";
 import { quote } from "../util/words.ts";
 import { clientByPath } from "./by_path.ts";
 import type { Client } from "./client_types.ts";
-import { httpExecutor } from "./http_executor.ts";
-import { type CallOptions, launch } from "./launch.ts";
+import { remoteAt } from "./http_executor.ts";
+import { Inbox } from "./inbox.ts";
+import { type CallOptions, type Common, launch } from "./launch.ts";
+import { isAddress, onFirstCall, type Remote, remotes } from "./remote.ts";
 
 /** Where calls go: the address of a server, or an executor. */
 export type Target = string | URL | Executor;
 
-/** The executor of a target. */
-export function executorOf(target: Target): Executor {
-  return typeof target === "string" || target instanceof URL ? httpExecutor(target) : target;
+/** Starts a call whose command is not at hand. It is given how to build the request. */
+type Start = (
+  options: CallOptions | undefined,
+  build: (common: Common, inbox: Inbox) => CommandRequest | Promise<CommandRequest>,
+) => CommandResponse;
+
+function starterFor(target: Target): Start {
+  const usual: Remote = isAddress(target)
+    ? remoteAt(target)
+    : onFirstCall(async () => (await import("../execute/foreign_emitter.ts")).intoSinks(target));
+  return (options, build) => {
+    const inbox = new Inbox();
+    return launch(inbox, {
+      options,
+      partial: true,
+      async run(common): Promise<void> {
+        const request = await build(common, inbox);
+        const remote = remotes.get((target as Executor).execute) ?? usual;
+        if (inbox.open) await remote.execute(request, inbox);
+      },
+    });
+  };
 }
 
 /**
@@ -37,28 +58,19 @@ export function executorOf(target: Target): Executor {
  * ```
  */
 export function createRemoteClient<Tree extends Command>(target: Target): Client<Tree> {
-  const executor = executorOf(target);
+  const start = starterFor(target);
   return clientByPath((path) => {
     const takesFiles = new Map<string, boolean>();
+    const byName = { path, args: [], byName: true };
     return (input, options) =>
-      launch(executor, {
-        options,
-        partial: true,
-        async request(common, channel): Promise<CommandRequest> {
-          const byName = { path, args: [], byName: true };
-          const ask = (texts: Texts): CommandResponse =>
-            launch(executor, {
-              options: { signal: channel.stopper.signal, headers: common.headers },
-              partial: true,
-              request: (asked) => ({ ...asked, ...byName, options: texts }),
-            });
-          const { texts, upload } = await readBlindInput(input, {
-            owner: channel,
-            takesFiles,
-            ask,
-          });
-          return { ...common, ...byName, options: texts, upload: sent(upload?.entries, options) };
-        },
+      start(options, async (common, owner) => {
+        const ask = (texts: Texts): CommandResponse =>
+          start(
+            { signal: owner.stopper.signal, headers: common.headers },
+            (asked) => ({ ...asked, ...byName, options: texts }),
+          );
+        const { texts, upload } = await readBlindInput(input, { owner, takesFiles, ask });
+        return { ...common, ...byName, options: texts, upload: sent(upload?.entries, options) };
       });
   }) as Client<Tree>;
 }
@@ -94,30 +106,26 @@ export type UntypedClient = <T = unknown>(
  * ```
  */
 export function createUntypedClient(target: Target): UntypedClient {
-  const executor = executorOf(target);
+  const start = starterFor(target);
   return (path, { args = [], options, files } = {}, callOptions) =>
-    launch(executor, {
-      options: callOptions,
-      partial: true,
-      request(common, channel): CommandRequest {
-        const { texts, upload: stray } = readInput(options);
-        if (stray) {
-          throw clientError(`the option ${quote(stray.name)} is an object; files go in "files"`);
-        }
-        const { enc = [], encoding = [], ...own } = texts;
-        const asked = [...enc, ...encoding];
-        if (asked.length > 1) {
-          throw clientError(`option --encoding takes one name, once, got ${asked.length} values`);
-        }
-        return {
-          ...common,
-          path: typeof path === "string" ? path.split(/[/ ]/).filter(Boolean) : path,
-          args,
-          options: own,
-          encoding: asked[0],
-          upload: files === undefined ? files : sent(entriesOf(files, channel), callOptions),
-        };
-      },
+    start(callOptions, (common, inbox) => {
+      const { texts, upload: stray } = readInput(options);
+      if (stray) {
+        throw clientError(`the option ${quote(stray.name)} is an object; files go in "files"`);
+      }
+      const { enc = [], encoding = [], ...own } = texts;
+      const asked = [...enc, ...encoding];
+      if (asked.length > 1) {
+        throw clientError(`option --encoding takes one name, once, got ${asked.length} values`);
+      }
+      return {
+        ...common,
+        path: typeof path === "string" ? path.split(/[/ ]/).filter(Boolean) : path,
+        args,
+        options: own,
+        encoding: asked[0],
+        upload: files === undefined ? files : sent(entriesOf(files, inbox), callOptions),
+      };
     }) as CommandResponse<never>;
 }
 

@@ -1,10 +1,9 @@
 import type { CommandRequest } from "../command/request.ts";
-import type { Executor } from "../execute/executor.ts";
 import type { Extension } from "../execute/extension.ts";
-import { authorizationOf, type Credential } from "../protocol/credential.ts";
-import { clientError } from "../stream/error.ts";
-import { type Limits, resolveLimits } from "../stream/limits.ts";
-import { checkSettings, type NamesOf } from "../util/settings.ts";
+import type { Credential } from "../protocol/credential.ts";
+import type { Limits } from "../stream/limits.ts";
+
+export { headersOf, onFirstCall } from "./remote.ts";
 
 /** How a resumable call goes on after its connection is lost. */
 export interface ResumeOptions {
@@ -32,69 +31,26 @@ export interface RemoteOptions {
   extensions?: readonly Extension[];
 }
 
-/** The names of those settings. */
-export const REMOTE_SETTINGS: NamesOf<RemoteOptions> = {
-  auth: true,
-  getAuth: true,
-  headers: true,
-  limits: true,
-  resume: true,
-  extensions: true,
-};
-
-const RESUME_SETTINGS: NamesOf<ResumeOptions> = { attempts: true, delay: true, maxDelay: true };
-
-/** Refuses bad settings at once, since the code that uses them loads only with the first call. */
-export function checkRemote({ auth, getAuth, headers, limits, resume }: RemoteOptions): void {
-  if (auth && getAuth) throw new TypeError("Cannot use both auth and getAuth");
-  if (auth) authorizationOf(auth);
-  if (headers) headersOf(headers);
-  resolveLimits(limits);
-  checkSettings(resume || {}, RESUME_SETTINGS);
-  for (const [name, value = 1] of Object.entries(resume || {})) {
-    if (!(value > 0)) throw new RangeError(`Cannot set resume.${name} to ${value}: want above 0`);
-  }
+/** Those settings when they are checked, as the code that makes the calls takes them. */
+export interface WireSettings extends Pick<RemoteOptions, "resume"> {
+  /** The headers of every request, with any credential that does not change. */
+  headers?: Record<string, string>;
+  limits?: Limits;
+  /** Whether to ask for frames, which is the default. */
+  framed?: boolean;
+  /** Gives the `Authorization` header for one attempt. */
+  sign?(): Promise<string>;
+  /** Hears of each attempt that failed. */
+  onFailure?(error: unknown): void;
 }
 
-/** Headers by their lower-case names. */
-export function headersOf(init: HeadersInit | undefined): Record<string, string> {
-  try {
-    return init ? Object.fromEntries(new Headers(init)) : {};
-  } catch {
-    // The runtime's own message would quote the value, which may be a credential.
-    throw clientError("cannot send the headers: a name or a value is not valid");
-  }
-}
-
-/** A key, so that the mark survives the copies that are made of a request on its way. */
-const UNPOOLED = /* @__PURE__ */ Symbol("unpooled");
+/** A request that may have the mark of {@linkcode unpooled}. */
+export type Unpooled = CommandRequest & { unpooled?: boolean };
 
 /**
  * Marks a request whose connection is closed after it, and not kept for another. Keeping one sets
  * a timer, and a process's first timer takes Deno 10 ms.
  */
-export function unpooled(request: CommandRequest): CommandRequest {
-  return { ...request, ...{ [UNPOOLED]: true } };
-}
-
-/** Whether a request has that mark. */
-export function isUnpooled(request: CommandRequest): boolean {
-  return UNPOOLED in request;
-}
-
-/** An executor whose code loads with its first call. */
-export function onFirstCall(load: () => Promise<Executor>): Executor {
-  let loading: Promise<Executor> | undefined;
-  let loaded: Executor | undefined;
-  const loadOnce = async (): Promise<Executor> => {
-    try {
-      return loaded = await (loading ??= load());
-    } finally {
-      loading = undefined;
-    }
-  };
-  return {
-    execute: (request, out) =>
-      loaded?.execute(request, out) ?? loadOnce().then((it) => it.execute(request, out)),
-  };
+export function unpooled(request: CommandRequest): Unpooled {
+  return { ...request, unpooled: true };
 }

@@ -5,10 +5,16 @@ import { describeAddress, parseAddress } from "../protocol/address.ts";
 import type { Connection } from "../protocol/socket/connection.ts";
 import { checkSettings } from "../util/settings.ts";
 import { ignore } from "../util/turn.ts";
-import { CONNECT_SETTINGS, destinationOf, type WebSocketOptions } from "./connect_options.ts";
-import { ownExecutes } from "./launch.ts";
-import { checkRemote, onFirstCall, REMOTE_SETTINGS, type RemoteOptions } from "./remote_options.ts";
-import type { Connect, Session } from "./socket/session.ts";
+import {
+  CONNECT_SETTINGS,
+  destinationOf,
+  REMOTE_SETTINGS,
+  type WebSocketOptions,
+  wireSettingsOf,
+} from "./connect_options.ts";
+import { executorOver, onFirstCall } from "./remote.ts";
+import type { RemoteOptions, WireSettings } from "./remote_options.ts";
+import type { Connect } from "./socket/session.ts";
 
 /** An executor that owns a connection. */
 export interface SocketExecutor extends Executor, AsyncDisposable {
@@ -61,12 +67,12 @@ export function socketExecutor(
   options: RemoteOptions = {},
 ): SocketExecutor {
   checkSettings(options, REMOTE_SETTINGS);
-  checkRemote(options);
-  if (typeof source === "function") return executorOn(() => source(), { options });
+  const settings = wireSettingsOf(options);
+  if (typeof source === "function") return executorOn(() => source(), { options, settings });
   if (options.resume) {
     throw new TypeError("Cannot use resume on one connection: give a function that connects");
   }
-  return executorOn(source, { options: { ...options, resume: false } });
+  return executorOn(source, { options, settings: { ...settings, resume: false } });
 }
 
 /**
@@ -90,9 +96,9 @@ export function webSocketExecutor(
   options: WebSocketOptions = {},
 ): SocketExecutor {
   checkSettings(options, { ...REMOTE_SETTINGS, ...CONNECT_SETTINGS });
-  const parsed = parseAddress(address);
-  const url = new URL(parsed.url.href.replace(/^http/, "ws"));
   const direct = hasNetwork();
+  const parsed = parseAddress(address, { direct });
+  const url = new URL(parsed.url.href.replace(/^http/, "ws"));
   const { to, settings } = destinationOf({ ...parsed, url }, { options, direct });
   const connect: Connect = async (onAbandon) => {
     if (direct) {
@@ -102,21 +108,28 @@ export function webSocketExecutor(
     const { webSocketConnection } = await import("../protocol/socket/connection.ts");
     return webSocketConnection(new WebSocket(url.origin + to.prefix));
   };
-  return executorOn(connect, { options: settings, address: describeAddress(to) });
+  return executorOn(connect, { options, settings, address: describeAddress(to) });
 }
 
 function executorOn(
   source: Connection | Connect,
-  { options, address }: { options: RemoteOptions; address?: string },
+  { options, settings, address }: {
+    options: RemoteOptions;
+    settings: WireSettings;
+    address?: string;
+  },
 ): SocketExecutor {
-  const session: Promise<Session> = import("./socket/session.ts").then(({ openSession }) =>
-    openSession(source, options)
+  const session = import("./socket/session.ts").then(({ openSession }) =>
+    openSession(source, settings.limits!)
   );
   // A session that cannot start fails each call.
   const closed = session.then((it) => it.closed, ignore);
   const close = (): Promise<void> => session.then((it) => it.close(), ignore).then(() => closed);
-  const usual = onFirstCall(() => session);
-  ownExecutes.add(usual.execute);
+  const usual = executorOver(onFirstCall(async () => {
+    const loading = [import("./wire_call.ts"), session] as const;
+    const [{ remoteOver }, { send, onFailure }] = await Promise.all(loading);
+    return remoteOver(send, { ...settings, onFailure });
+  }));
   const executor = extendExecutor(usual, { extensions: options.extensions, address });
   const execute = executor === usual ? usual.execute : executor.execute.bind(executor);
   return { execute, closed, close, [Symbol.asyncDispose]: close };

@@ -1,11 +1,14 @@
-import { type CommandRequest, readInputFor } from "../command/request.ts";
+import { readInputFor } from "../command/request.ts";
 import type { RouteNode } from "../command/route.ts";
 import { startDeadline } from "../execute/deadline.ts";
 import type { Executor } from "../execute/executor.ts";
+import { ChannelSink, emitterFor } from "../execute/foreign_emitter.ts";
 import { prepare } from "../execute/prepare.ts";
+import { Channel } from "../stream/channel.ts";
 import type { CommandResponse } from "../stream/response.ts";
 import { clientByPath } from "./by_path.ts";
 import { type CallOptions, launch } from "./launch.ts";
+import { remotes } from "./remote.ts";
 
 /** Starts a call to a command of a tree that is at hand. `below` leads on from a lazy route. */
 export function callRoute(
@@ -13,11 +16,12 @@ export function callRoute(
   call: { route: RouteNode; below?: readonly string[]; input: unknown; options?: CallOptions },
 ): CommandResponse {
   const { route: start, below, input, options } = call;
-  return launch(executor, {
+  const channel = new Channel();
+  return launch(channel, {
     options,
     partial: below ? true : start.command.partial,
     tree: !below && (start.command.output as { tree?: boolean } | undefined)?.tree,
-    async request(common, channel): Promise<CommandRequest> {
+    async run(common): Promise<void> {
       const route = below ? await start.reach(below) : start;
       // Only now is it known that the deadline needs no grace.
       if (below && !route.command.partial) {
@@ -28,7 +32,11 @@ export function callRoute(
         path: route.path,
         ...readInputFor(route, { input, owner: channel }),
       };
-      return (await prepare(route, given, { channel })).request;
+      const { request } = await prepare(route, given, { channel });
+      if (!channel.open) return;
+      const remote = remotes.get(executor.execute);
+      await (remote?.execute(request, new ChannelSink(channel)) ??
+        executor.execute(request, emitterFor(channel)));
     },
   });
 }

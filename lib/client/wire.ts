@@ -1,10 +1,14 @@
 import type { CommandRequest } from "../command/request.ts";
 import type { EntryInput } from "../files/entry.ts";
+import { SEALED } from "../protocol/abilities.ts";
+import { FramedDecoder, type UploadListener } from "../protocol/frames/decode.ts";
+import { FRAMED } from "../protocol/frames/protocol.ts";
 import type { UploadWindow } from "../protocol/upload_window.ts";
 import type { Limits } from "../stream/limits.ts";
-import type { Inlet } from "../stream/views.ts";
+import type { Sink } from "../stream/views.ts";
 import type { Puller } from "../util/iterate.ts";
 import type { DoneSignal } from "./done_signal.ts";
+import type { WireSettings } from "./remote_options.ts";
 
 /** A call as a client's transport sends it. */
 export interface WireRequest {
@@ -43,6 +47,19 @@ export function mediaTypeOf(response: WireResponse): string {
   return response.header("content-type")?.split(";", 1)[0]?.trim().toLowerCase() ?? "";
 }
 
+const FRAMED_AND_SEALED = FRAMED + SEALED;
+
+/** A decoder for an answer, if it is in the framed dialect. */
+export function decoderFor(
+  response: WireResponse,
+  { limits, upload }: { limits: Limits; upload?: UploadListener },
+): FramedDecoder | undefined {
+  const sealed = response.header("content-type") === FRAMED_AND_SEALED;
+  if (sealed || mediaTypeOf(response) === FRAMED) {
+    return new FramedDecoder(limits, { upload, sealed });
+  }
+}
+
 /** Sends a request, once. */
 export type Send = (request: WireRequest) => Promise<WireResponse>;
 
@@ -50,7 +67,7 @@ export type Send = (request: WireRequest) => Promise<WireResponse>;
 export type OlderServer = "cmdstream" | "go" | "unknown";
 
 /** An executor's way to its server, and what it has learnt of it. */
-export interface Wire {
+export interface Wire extends WireSettings {
   readonly send: Send;
   readonly limits: Limits;
   readonly framed: boolean;
@@ -64,8 +81,32 @@ export interface Wire {
 export interface Call {
   readonly wire: Wire;
   readonly request: CommandRequest;
-  readonly channel: Inlet;
+  readonly sink: Sink;
   /** The path of the command, escaped. */
   readonly path: string;
   readonly headers: Record<string, string>;
+  /** Makes one request, and sends its answer into the sink. */
+  exchange(spelling: Spelling): Promise<void>;
+}
+
+/** How one request spells a call. */
+export interface Spelling {
+  /** What of the query is always in the URL. */
+  encoding: string;
+  query: string;
+  /** Whether the rest of the query goes in the body. */
+  long: boolean;
+  accept: string | undefined;
+  /** Whether it has the mark, and so seals on its upload. */
+  marked: boolean;
+}
+
+/** A longer query goes in the body. nginx takes a request line of 8 KiB. */
+export const LONGEST_QUERY = 6000;
+
+/** Whether a query must stay out of the URL. Without the tree, any option may be a secret. */
+export function belongsInBody({ route, options }: CommandRequest, query: string): boolean {
+  if (query.length > LONGEST_QUERY) return true;
+  for (const name in options) if (!route || route.options[name]?.secret) return true;
+  return false;
 }

@@ -1,11 +1,10 @@
 import { CHECK, lacksCommand, MARK } from "../protocol/abilities.ts";
 import { FRAMED } from "../protocol/frames/protocol.ts";
-import { type CommandError, incomplete } from "../stream/error.ts";
+import { CommandError, incomplete } from "../stream/error.ts";
 import { ignore } from "../util/turn.ts";
 import { messageOf } from "../util/words.ts";
 import { DoneSignal } from "./done_signal.ts";
-import { decoderFor, withRetryAfter } from "./read_answer.ts";
-import { type Call, mediaTypeOf, type OlderServer, type WireResponse } from "./wire.ts";
+import { type Call, decoderFor, mediaTypeOf, type OlderServer, type WireResponse } from "./wire.ts";
 
 /** How long a check holds. After that, the daemon may have been replaced. */
 const BELIEVED_MS = 5000;
@@ -15,7 +14,7 @@ const ACCEPT = `${FRAMED}; can=proof, application/json`;
 
 /** Asks what the server is, and runs nothing. Throws if it is older, and lacks the command. */
 export async function check(
-  { wire, path, request, channel, headers }: Call,
+  { wire, path, request, sink, headers }: Call,
 ): Promise<OlderServer | undefined> {
   const signal = new DoneSignal();
   const ask = async (): Promise<OlderServer | undefined> => {
@@ -36,7 +35,7 @@ export async function check(
     return type === "text/plain" && response.status === 400 ? "go" : "unknown";
   };
   try {
-    const server = await channel.stopper.race(ask());
+    const server = await sink.stopper.race(ask());
     wire.current = !server;
     if (server) wire.older.set(path, { server, until: Date.now() + BELIEVED_MS });
     else wire.older.clear();
@@ -64,4 +63,19 @@ async function refusalIn(
       return decoder.sealed ? null : event.type === "end" ? event.error : undefined;
     }
   }
+}
+
+/** Adds to an error's details how many seconds its answer asks the client to wait, if it does. */
+export function withRetryAfter(error: unknown, { status, header }: WireResponse): unknown {
+  const text = status < 300 ? undefined : header("retry-after")?.trim();
+  if (!text || !(error instanceof CommandError)) return error;
+  const { message, kind, code, details = {} } = error;
+  // A date is on the server's clock. `Date.parse` would find one in "1.5" too.
+  const now = Date.parse(header("date") ?? "") || Date.now();
+  const date = /^[A-Z][a-z]{2}/.test(text) ? Date.parse(text.replace(/(\d{4})$/, "$1 GMT")) : NaN;
+  const retryAfter = /^\d+$/.test(text)
+    ? Number(text)
+    : Math.max(0, Math.ceil((date - now) / 1000));
+  if (Number.isNaN(retryAfter) || details?.constructor !== Object) return error;
+  return new CommandError(message, { kind, code, details: { status, retryAfter, ...details } });
 }

@@ -4,9 +4,14 @@ import { FIRST_MARK } from "../protocol/abilities.ts";
 import { FRAMED } from "../protocol/frames/protocol.ts";
 import { builtInNameIn, formatQuery, parametersOf } from "../protocol/query.ts";
 import { clientError, CommandError } from "../stream/error.ts";
-import { type Call, mediaTypeOf, type OlderServer, type WireResponse } from "./wire.ts";
-import { check } from "./wire_check.ts";
-import { belongsInBody, exchange } from "./wire_exchange.ts";
+import {
+  belongsInBody,
+  type Call,
+  mediaTypeOf,
+  type OlderServer,
+  type WireResponse,
+} from "./wire.ts";
+import { check, withRetryAfter } from "./wire_check.ts";
 
 /** Past this many, with `encoding` and `timeout`, Go drops the whole query and runs the command. */
 const GO_PARAMETERS = 10_000;
@@ -21,16 +26,26 @@ export async function callIfOlder(call: Call): Promise<boolean> {
   return Boolean(server);
 }
 
+/** An answer that ended in an error. */
+export interface Failure {
+  error: unknown;
+  response: WireResponse;
+  /** Whether the request had its query in the body. */
+  long: boolean;
+  /** Whether the request had the mark, and the answer no seals. */
+  perhapsOlder: boolean;
+}
+
 /** Makes a call again if it was refused only for its mark, and else throws why it failed. */
-export async function afterRefusal(
-  call: Call,
-  { error, response, long }: { error: unknown; response: WireResponse; long: boolean },
-): Promise<void> {
+export async function afterFailure(call: Call, failure: Failure): Promise<void> {
+  const { response, long } = failure;
+  const error = withRetryAfter(failure.error, response);
+  if (!failure.perhapsOlder) throw error;
   const { kind, code, message } = CommandError.from(error);
   const type = mediaTypeOf(response);
   // A socket has no status. Nor is a refusal that a proxy has rewritten in the server's own words.
   const refused = response.status === 400 || (response.status === 200 && type === FRAMED);
-  if (!refused || kind !== "client" || code === "ERR_UNKNOWN_COMMAND" || !call.channel.open) {
+  if (!refused || kind !== "client" || code === "ERR_UNKNOWN_COMMAND" || !call.sink.open) {
     throw error;
   }
   const { upload, byName, cursor, resumed, timeout } = call.request;
@@ -82,11 +97,11 @@ async function callOlder(call: Call, server: OlderServer): Promise<void> {
   }
   const long = server === "cmdstream" && belongsInBody(request, query);
   const mark = long || byName ? `encoding=${FIRST_MARK}&enc` : "encoding";
-  await exchange(call, {
+  await call.exchange({
     encoding: `${mark}=${escapeText(encoding)}`,
     query,
     long,
     accept: wire.framed ? `${FRAMED}, application/json` : undefined,
-    sealed: false,
+    marked: false,
   });
 }

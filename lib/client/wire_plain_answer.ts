@@ -4,34 +4,44 @@ import { plainDecoder, type PlainFormat } from "../protocol/kubo/plain_decoder.t
 import { pump } from "../protocol/pump.ts";
 import { CommandError, type ErrorKind, protocolError } from "../stream/error.ts";
 import type { Head } from "../stream/events.ts";
-import type { Limits } from "../stream/limits.ts";
 import { isMediaType } from "../stream/output_shape.ts";
-import type { Inlet } from "../stream/views.ts";
 import { concat } from "../util/bytes.ts";
 import { quote } from "../util/words.ts";
-import { mediaTypeOf, type WireResponse } from "./wire.ts";
+import { type Call, LONGEST_QUERY, mediaTypeOf, type WireResponse } from "./wire.ts";
 
 /** How much of an error page is read. */
 const ERROR_BODY_BYTES = 1024 * 1024;
 
-/** Sends an answer that has no frames into a channel. */
+/** Sends an answer that has no frames into its call's sink. `target` is what it answers. */
 export async function readPlainAnswer(
-  channel: Inlet,
-  { response, limits }: { response: WireResponse; limits: Limits },
+  { sink, wire: { limits } }: Call,
+  { response, target }: { response: WireResponse; target: string },
 ): Promise<void> {
-  if (response.status !== 200) throw await channel.stopper.race(earlyError(response));
+  if (target.length > LONGEST_QUERY && refusesUnread(response)) {
+    throw tooLong(response.status, target.length);
+  }
+  if (response.status !== 200) throw await sink.stopper.race(earlyError(response));
 
   const format = formatOf(response);
-  if (!channel.started) {
-    channel.declare(headOf(response, format));
-    await channel.flush();
-  }
+  await sink.copy([{ type: "head", head: headOf(response, format) }]);
   const lateError = (): CommandError | undefined => {
     const message = response.trailer?.("x-stream-error") || response.header("x-stream-error");
     return message ? errorFromGoMessage(message) : undefined;
   };
   const decoder = await plainDecoder(format, { limits, lateError });
-  await pump(channel, { body: response.body, decoder });
+  await pump(sink, { body: response.body, decoder });
+}
+
+/** Whether an answer is how servers and proxies refuse a long URL. Deno's has no body. */
+function refusesUnread({ status, header }: WireResponse): boolean {
+  return status === 414 || status === 431 || (status === 400 && !header("content-type"));
+}
+
+function tooLong(status: number, length: number): CommandError {
+  return new CommandError(
+    `the server answered ${status} to a URL of ${length} bytes, which may be too long for it: send the arguments on stdin, or in several calls`,
+    { kind: "client", code: "ERR_HTTP_STATUS", details: { status } },
+  );
 }
 
 function formatOf(response: WireResponse): PlainFormat {

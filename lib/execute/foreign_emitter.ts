@@ -1,13 +1,17 @@
+import type { CommandRequest } from "../command/request.ts";
 import { Channel } from "../stream/channel.ts";
 import { ChannelEmitter } from "../stream/channel_emitter.ts";
+import { batchCopier } from "../stream/copy.ts";
 import { withCursor } from "../stream/cursor.ts";
 import type { Emitter, RunEmitter } from "../stream/emitter.ts";
 import { canceled, CommandError } from "../stream/error.ts";
 import { asNote, type CallEvent, endOf } from "../stream/events.ts";
 import { closeAfter } from "../stream/pipes.ts";
-import type { Inlet } from "../stream/views.ts";
+import type { Stopper } from "../stream/stopper.ts";
+import type { Inlet, Sink } from "../stream/views.ts";
 import { atMost } from "../util/turn.ts";
 import { CLEANUP_MS } from "./deadline.ts";
+import type { Executor } from "./executor.ts";
 
 /** An executor's work. */
 export interface Work {
@@ -62,6 +66,57 @@ export function onChannel(out: Emitter, work: Work): Promise<void> {
   const untouched = given && METHODS.every((name) => out[name] === given.methods[name]);
   const inlet = untouched ? given.inlet : ChannelEmitter.inletOf(out);
   return inlet ? work.run(inlet) : forward(out, work);
+}
+
+/** A channel as the sink of one call. */
+export class ChannelSink implements Sink {
+  readonly stopper: Stopper;
+  readonly copy: Sink["copy"];
+  readonly #channel: Inlet;
+
+  constructor(channel: Inlet) {
+    this.stopper = channel.stopper;
+    this.copy = batchCopier(channel);
+    this.#channel = channel;
+  }
+
+  get open(): boolean {
+    return this.#channel.open;
+  }
+
+  stop(reason: CommandError): void {
+    this.#channel.stop(reason);
+  }
+
+  onEnd(cleanup: () => void): void {
+    this.#channel.onEnd(cleanup);
+  }
+}
+
+/** An executor that hands over whole batches. */
+export interface SinkExecutor {
+  execute(request: CommandRequest, sink: Sink): Promise<void>;
+}
+
+/** Lets such an executor write to emitters. */
+export function overSinks(executor: SinkExecutor): Executor {
+  return {
+    execute: (request, out) =>
+      onChannel(out, { run: (channel) => executor.execute(request, new ChannelSink(channel)) }),
+  };
+}
+
+/** Lets any executor write to sinks, through a channel for each call. */
+export function intoSinks(executor: Executor): SinkExecutor {
+  return {
+    async execute(request, sink): Promise<void> {
+      if (!sink.open) return;
+      const channel = new Channel();
+      sink.onEnd(() => channel.ending || channel.stop(sink.stopper.reason ?? canceled()));
+      closeAfter(channel, executor.execute(request, emitterFor(channel)));
+      while (await sink.copy(await channel.read()));
+    },
+  };
 }
 
 async function forward(out: Emitter, { run, graceful }: Work): Promise<void> {

@@ -15,10 +15,14 @@ export interface Address {
 const MULTIADDR =
   /^\/(ip4|ip6|dns[46]?)\/([^/]+)\/tcp\/(\d+)(\/https|\/tls(?:\/http)?|\/http)?\/?$/;
 
-/** Reads a URL, `host:port`, a loopback port, `unix:/path`, or Kubo's `/ip4/…/tcp/…` and `/unix/…`. */
-export function parseAddress(given: string | URL): Address {
+/**
+ * Reads a URL, `host:port`, a loopback port, `unix:/path`, or Kubo's `/ip4/…/tcp/…` and `/unix/…`.
+ * `direct` is whether this library opens the sockets.
+ */
+export function parseAddress(given: string | URL, { direct = true } = {}): Address {
   const text = String(given).trim();
   const unix = /^(?:unix:(?:\/\/)?|\/unix(?=\/))(.+)$/s.exec(text);
+  if (unix && !direct) throw clientError("cannot reach a Unix socket with fetch");
   if (unix) return { url: new URL("http://localhost"), socketPath: unix[1] };
 
   let href = /^[a-z][\w+.-]*:\/\//i.test(text) ? text : `http://${text}`;

@@ -1,7 +1,6 @@
-import { batchCopier } from "../stream/copy.ts";
 import { CommandError, incomplete } from "../stream/error.ts";
 import { type Batch, endOf } from "../stream/events.ts";
-import type { Inlet } from "../stream/views.ts";
+import type { Sink } from "../stream/views.ts";
 import type { Puller } from "../util/iterate.ts";
 import { after } from "../util/turn.ts";
 import { messageOf } from "../util/words.ts";
@@ -13,21 +12,20 @@ const MISSED_HEARTBEATS = 4;
 const LEAST_PATIENCE_MS = 2000;
 
 /**
- * Decodes an answer into a channel. It resolves only on an outcome of success,
+ * Decodes an answer into a sink. It resolves only on an outcome of success,
  * and otherwise rejects after all that could be decoded. It lets go of `body`.
  */
 export async function pump(
-  channel: Inlet,
+  sink: Sink,
   { body, decoder }: { body: Puller<Uint8Array>; decoder: EventDecoder },
 ): Promise<void> {
-  const watchdog = new Watchdog(channel, decoder);
-  const copy = batchCopier(channel);
+  const watchdog = new Watchdog(sink, decoder);
   try {
     for (let more = true; more;) {
       const batch: Batch = [];
       try {
         watchdog.waiting();
-        const result = await channel.stopper.race(body.next());
+        const result = await sink.stopper.race(body.next());
         watchdog.heard();
         for (const event of result.done ? decoder.end() : decoder.push(result.value)) {
           batch.push(event);
@@ -36,11 +34,11 @@ export async function pump(
       } catch (error) {
         batch.push({ type: "end", error: explain(error) });
       }
-      more = await copy(batch);
+      more = await sink.copy(batch);
     }
   } finally {
     watchdog.stop();
-    body.release(channel.stopper.reason);
+    body.release(sink.stopper.reason);
   }
 }
 
@@ -51,14 +49,14 @@ function explain(error: unknown): CommandError {
 
 /** Stops a call whose sender has gone silent. A slow reader is not held against it. */
 class Watchdog {
-  #channel: Inlet;
+  #sink: Sink;
   #decoder: EventDecoder;
   #cancel: (() => void) | undefined;
   #waiting = false;
   #silentTicks = 0;
 
-  constructor(channel: Inlet, decoder: EventDecoder) {
-    this.#channel = channel;
+  constructor(sink: Sink, decoder: EventDecoder) {
+    this.#sink = sink;
     this.#decoder = decoder;
   }
 
@@ -82,7 +80,7 @@ class Watchdog {
       this.#cancel = undefined;
       if (!this.#waiting) return;
       if (++this.#silentTicks <= MISSED_HEARTBEATS) return this.#arm();
-      this.#channel.stop(incomplete("the server stopped sending heartbeats"));
+      this.#sink.stop(incomplete("the server stopped sending heartbeats"));
     });
   }
 }

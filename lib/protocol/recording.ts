@@ -1,4 +1,5 @@
 /** The work behind `emitterTo` and `responseFrom`. */
+import { ChannelSink } from "../execute/foreign_emitter.ts";
 import { type Batch, type BatchSource, type CallEvent, endOf } from "../stream/events.ts";
 import type { Limits } from "../stream/limits.ts";
 import type { Inlet } from "../stream/views.ts";
@@ -68,5 +69,5 @@ export async function replay(
   const decoder = encoding === "frames"
     ? new FramedDecoder(limits)
     : await plainDecoder(encoding, { limits });
-  await pump(channel, { body, decoder });
+  await pump(new ChannelSink(channel), { body, decoder });
 }

@@ -2,8 +2,8 @@
 import { assertMatch } from "@std/assert";
 import { destinationOf } from "../../lib/client/connect_options.ts";
 import { sendWithHttp1 } from "../../lib/client/http1/send.ts";
-import { remoteExecutor } from "../../lib/client/remote_executor.ts";
-import { onFirstCall } from "../../lib/client/remote_options.ts";
+import { executorOver, onFirstCall, withFallback } from "../../lib/client/remote.ts";
+import { remoteOver } from "../../lib/client/wire_call.ts";
 import { network } from "../../lib/host/node/connect.ts";
 import { parseAddress } from "../../lib/protocol/address.ts";
 import {
@@ -25,9 +25,10 @@ export const REMOTE = TRANSPORTS.filter(({ dialect }) => dialect !== "local");
 /** What `httpExecutor` builds on Node and Bun. */
 function nodeExecutor(address: string, options: HttpOptions = {}): Executor {
   const { to, settings } = destinationOf(parseAddress(address), { options, direct: true });
-  return onFirstCall(async () =>
-    remoteExecutor(await sendWithHttp1({ ...to, network }), { ...settings, framed: true })
+  const usual = executorOver(
+    onFirstCall(async () => remoteOver(await sendWithHttp1({ ...to, network }), settings)),
   );
+  return options.fallback ? withFallback(usual, options.fallback) : usual;
 }
 
 /** The ways in which the client sends a request. */

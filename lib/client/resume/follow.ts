@@ -1,8 +1,7 @@
 import type { CommandRequest } from "../../command/request.ts";
-import { batchCopier } from "../../stream/copy.ts";
 import { CommandError } from "../../stream/error.ts";
 import { type Batch, type BatchSource, endOf } from "../../stream/events.ts";
-import type { Inlet } from "../../stream/views.ts";
+import type { Sink } from "../../stream/views.ts";
 import { formatDuration } from "../../util/duration.ts";
 import { after, deferred } from "../../util/turn.ts";
 import type { ResumeOptions } from "../remote_options.ts";
@@ -24,18 +23,18 @@ export interface Followed {
   batch: Batch;
 }
 
-/** Copies a resumable call into its channel, with as many attempts as it takes. */
-export async function follow(channel: Inlet, call: Followed): Promise<void> {
+/** Copies a resumable call into its sink, with as many attempts as it takes. */
+export async function follow(sink: Sink, call: Followed): Promise<void> {
   const { request, options, startTime } = call;
   const position = new Position(request.cursor);
   let { source, batch } = call;
   for (let failures = 0, resumed = false;; resumed = true) {
     const attemptTime = performance.now();
-    const error = await copyAttempt(channel, { source, batch, position, resumed });
+    const error = await copyAttempt(sink, { source, batch, position, resumed });
     if (!error) return;
     const { advanced, accepted, lost } = position;
     const begun = resumed || accepted || lost;
-    if (!channel.open || !mayPass(error, { begun })) throw resumed ? final(error) : error;
+    if (!sink.open || !mayPass(error, { begun })) throw resumed ? final(error) : error;
     if (request.upload) throw cannotResume(error, "its upload cannot be sent again");
     if (lost) {
       throw cannotResume(error, "the server sends no cursors for it, and may be an older version");
@@ -44,8 +43,8 @@ export async function follow(channel: Inlet, call: Followed): Promise<void> {
     if (advanced || (accepted && performance.now() - attemptTime > STEADY_MS)) failures = 0;
     const delay = delayAfter(error, { ...options, failures: ++failures });
     if (delay === undefined) throw cannotResume(error, `${failures - 1} attempts brought nothing`);
-    await note(channel, `${error.message} (reconnecting in ${formatDuration(delay)})`);
-    await pause(channel, delay);
+    await note(sink, `${error.message} (reconnecting in ${formatDuration(delay)})`);
+    await pause(sink, delay);
 
     // The caller keeps the deadline. The server is told what is left of it.
     const timeout = request.timeout &&
@@ -63,10 +62,9 @@ interface Attempt extends Pick<Followed, "source" | "batch"> {
 
 /** Passes on what is new in one attempt. Returns its error, if that is one for `follow` to judge. */
 async function copyAttempt(
-  channel: Inlet,
+  sink: Sink,
   { source, batch, position, resumed }: Attempt,
 ): Promise<CommandError | undefined> {
-  const copy = batchCopier(channel);
   for (let announced = !resumed;; batch = await source.read()) {
     const end = endOf(batch);
     const events = position.pass(batch);
@@ -74,26 +72,27 @@ async function copyAttempt(
     if (resumed && position.lost) throw final(new CommandError(NO_CURSORS, { kind: "transport" }));
     if (!announced && position.accepted) {
       announced = true;
-      await note(channel, "reconnected");
+      await note(sink, "reconnected");
     }
     // An attempt that is to be made again has no say in the exit code.
     const again = end?.error !== undefined && mayPass(end.error, { begun: true });
-    if (end?.exitCode === 0 && !again) channel.adoptExitCode(0, position.repeats);
-    if (end?.error) events.splice(-1, 1, { ...end, error: undefined });
-    await copy(again ? events.slice(0, -1) : events);
+    if (end) events.pop();
+    // A code of 0 excuses only what its own attempt reported.
+    const exitCode = end?.exitCode === 0 && position.unexcused > 0 ? undefined : end?.exitCode;
+    await sink.copy(end && !again ? [...events, { type: "end", exitCode }] : events);
     if (end) return end.error;
   }
 }
 
 const NO_CURSORS = "the server no longer sends cursors for this command";
 
-async function note(channel: Inlet, text: string): Promise<void> {
-  await (channel.post({ type: "note", text }) ?? channel.send());
+async function note(sink: Sink, text: string): Promise<void> {
+  await sink.copy([{ type: "note", text }]);
 }
 
-async function pause(channel: Inlet, ms: number): Promise<void> {
+async function pause(sink: Sink, ms: number): Promise<void> {
   const { promise, resolve } = deferred<void>();
-  await channel.stopper.race(promise).finally(after(ms, resolve));
+  await sink.stopper.race(promise).finally(after(ms, resolve));
 }
 
 function cannotResume(cause: CommandError, why: string): CommandError {

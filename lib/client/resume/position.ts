@@ -14,8 +14,9 @@ export class Position {
   advanced = false;
   /** Whether the server took up this attempt. */
   accepted = false;
-  /** How many of this attempt's non-fatal errors the caller had seen already. */
-  repeats = 0;
+  /** How many of the non-fatal errors that the caller has seen are not from this attempt too. */
+  unexcused = 0;
+  #seen = 0;
   /** The non-fatal errors since the cursor, which a further attempt may report again. */
   #reported: string[] = [];
   #unrepeated: string[] = [];
@@ -28,7 +29,7 @@ export class Position {
   restart(): void {
     this.#unrepeated = [...this.#reported];
     this.advanced = this.accepted = false;
-    this.repeats = 0;
+    this.unexcused = this.#seen;
   }
 
   /** Moves past a batch, and returns what is new in it. */
@@ -54,8 +55,11 @@ export class Position {
     const at = this.#unrepeated.indexOf(key);
     if (at >= 0) {
       this.#unrepeated.splice(at, 1);
-      this.repeats++;
-    } else if (this.#reported.length < REMEMBERED) this.#reported.push(key);
+      this.unexcused--;
+    } else {
+      this.#seen++;
+      if (this.#reported.length < REMEMBERED) this.#reported.push(key);
+    }
     return at < 0;
   }
 }

@@ -1,38 +1,36 @@
-import type { Executor } from "../../execute/executor.ts";
 import { ConnectError, type OnAbandon } from "../../host/connect_types.ts";
 import { notConnected, unreachable } from "../../protocol/connection_errors.ts";
 import type { Connection } from "../../protocol/socket/connection.ts";
 import { clientError, CommandError } from "../../stream/error.ts";
-import { type Limits, resolveLimits } from "../../stream/limits.ts";
+import type { Limits } from "../../stream/limits.ts";
 import { deferred } from "../../util/turn.ts";
 import { DoneSignal } from "../done_signal.ts";
-import { remoteExecutor } from "../remote_executor.ts";
-import type { RemoteOptions } from "../remote_options.ts";
+import type { WireSettings } from "../remote_options.ts";
 import { noticeCloses } from "../stale.ts";
-import type { WireRequest, WireResponse } from "../wire.ts";
+import type { Send, WireRequest, WireResponse } from "../wire.ts";
 import { SocketSender } from "./send.ts";
 
 /** Makes a connection. */
 export type Connect = (onAbandon: OnAbandon) => Connection | Promise<Connection>;
 
 /** What is behind a socket executor. */
-export interface Session extends Executor {
+export interface Session extends Pick<WireSettings, "onFailure"> {
+  send: Send;
   closed: Promise<void>;
   close(): void;
 }
 
 /** Calls over one connection, or over as many as it takes. */
-export function openSession(source: Connection | Connect, options: RemoteOptions): Session {
-  const limits = resolveLimits(options.limits);
+export function openSession(source: Connection | Connect, limits: Limits): Session {
   const sender = typeof source === "function"
     ? new Reconnector(source, limits)
     : new SocketSender(source, limits);
-  const { execute } = remoteExecutor((request) => sender.send(request), {
-    ...options,
-    framed: true,
+  return {
+    send: (request) => sender.send(request),
     onFailure: sender instanceof Reconnector ? (error) => sender.judge(error) : undefined,
-  });
-  return { execute, closed: sender.closed, close: () => sender.close() };
+    closed: sender.closed,
+    close: () => sender.close(),
+  };
 }
 
 /** A connection that is being made, for all the calls that wait for one. */
@@ -77,8 +75,15 @@ class Reconnector {
     if (code === "ERR_INCOMPLETE" || code === "ERR_SHUTDOWN") this.#current?.retire();
   }
 
-  async send(request: WireRequest): Promise<WireResponse> {
-    const noticed = this.#current?.usable && noticeCloses(this.#lastUsed);
+  send(request: WireRequest): Promise<WireResponse> {
+    const ready = this.#open && this.#current?.usable;
+    const noticed = ready ? noticeCloses(this.#lastUsed) : undefined;
+    if (!ready || noticed) return this.#sendLater(request, noticed);
+    this.#lastUsed = Date.now();
+    return this.#current!.send(request);
+  }
+
+  async #sendLater(request: WireRequest, noticed?: Promise<unknown>): Promise<WireResponse> {
     if (noticed) await noticed;
     if (!this.#open) throw closedExecutor();
     const sender = this.#current?.usable ? this.#current : await this.#waitForOne(request);
