@@ -1,5 +1,6 @@
-import { webSocketConnection } from "../protocol/socket/connection.ts";
-import { atMost } from "../util/turn.ts";
+import type { Carrier } from "../protocol/socket/carrier.ts";
+import { type Bytes, utf8 } from "../util/bytes.ts";
+import { atMost, deferred } from "../util/turn.ts";
 import type { IncomingCall } from "./incoming.ts";
 import { serveOn } from "./read_connection.ts";
 import type { Service } from "./service.ts";
@@ -22,7 +23,7 @@ export class WebSockets {
   serve(socket: WebSocket, from: IncomingCall["from"]): void {
     const end = new AbortController();
     if (this.#closed) end.abort();
-    const served = serveOn(this.#service, webSocketConnection(socket), {
+    const served = serveOn(this.#service, carrierOn(socket), {
       signal: end.signal,
       from,
     });
@@ -36,4 +37,33 @@ export class WebSockets {
     for (const end of this.#open.keys()) end.abort();
     return atMost(FAREWELL_MS, Promise.all(this.#open.values()));
   }
+}
+
+/** A WebSocket cannot be held back either way. The protocol's own flow control bounds it. */
+function carrierOn(socket: WebSocket): Carrier {
+  const ended = deferred<void>();
+  const close = (): undefined => void socket.close();
+  return {
+    read(take): Promise<void> {
+      socket.binaryType = "arraybuffer";
+      socket.addEventListener("message", ({ data }) => {
+        try {
+          take(typeof data === "string" ? utf8(data) : new Uint8Array(data));
+        } catch (error) {
+          ended.reject(error);
+        }
+      });
+      for (const type of ["error", "close"]) socket.addEventListener(type, () => ended.resolve());
+      return ended.promise;
+    },
+    write(chunk): undefined {
+      if (socket.readyState !== 1) throw new Error("the WebSocket is closed");
+      socket.send(chunk as Bytes);
+    },
+    close,
+    release(): void {
+      close();
+      ended.resolve();
+    },
+  };
 }

@@ -8,6 +8,7 @@ import { WebSocketDecoder } from "../../lib/client/socket/web_socket_frames.ts";
 import { parseAddress } from "../../lib/protocol/address.ts";
 import { CommandError } from "../../mod.ts";
 import { head, join, page, scriptedServer } from "../faults/raw.ts";
+import { until } from "../support/process.ts";
 
 /** What is used here of a socket of `ws`, which comes with no types. */
 interface Peer {
@@ -33,20 +34,22 @@ Deno.test("frames of each size, fragments and pings pass between us and another 
       socket.send(data.subarray(1));
     });
   });
-  const { readable, writable } = await open(
+  const carrier = await open(
     `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
   );
-  const [reader, writer] = [readable.getReader(), writable.getWriter()];
+  let back = join();
+  const reading = carrier.read((chunk) => void (back = join(back, chunk))).catch(() => {});
   const sizes = [2, 125, 126, 127, 65_535, 65_536, 65_537, 300_001];
   for (const size of sizes) {
     const sent = join(Uint8Array.from({ length: size }, (_, i) => i * 7));
-    await writer.write(sent);
-    let back = join();
-    while (back.length < size) back = join(back, (await reader.read()).value!);
+    back = join();
+    await carrier.write(sent);
+    await until(() => back.length >= size, "the echo");
     assert(back.equals(sent), `${size} bytes`);
   }
   const closed = once([...server.clients][0]!, "close");
-  await writer.close();
+  await carrier.close();
+  await reading;
   assertEquals([(await closed)[0], pongs], [1000, sizes.map(String)]);
   await new Promise((resolve) => server.close(resolve));
 });

@@ -1,6 +1,6 @@
 import { unreachable } from "../../protocol/connection_errors.ts";
 import { FRAMED } from "../../protocol/frames/protocol.ts";
-import type { Connection } from "../../protocol/socket/connection.ts";
+import type { Medium } from "../../protocol/socket/carrier.ts";
 import type { Lane } from "../../protocol/socket/lane.ts";
 import { Multiplexer } from "../../protocol/socket/multiplexer.ts";
 import { CommandError } from "../../stream/error.ts";
@@ -32,8 +32,8 @@ export class SocketSender {
   #used = false;
   #retired = false;
 
-  constructor(connection: Connection, limits: Limits) {
-    this.#multiplexer = new Multiplexer(connection, { limits });
+  constructor(medium: Medium, limits: Limits) {
+    this.#multiplexer = new Multiplexer(medium, { limits });
   }
 
   /** Whether it takes more calls. */

@@ -1,6 +1,6 @@
 import { ConnectError, type OnAbandon } from "../../host/connect_types.ts";
 import { notConnected, unreachable } from "../../protocol/connection_errors.ts";
-import type { Connection } from "../../protocol/socket/connection.ts";
+import type { Medium } from "../../protocol/socket/carrier.ts";
 import { clientError, CommandError } from "../../stream/error.ts";
 import type { Limits } from "../../stream/limits.ts";
 import { deferred } from "../../util/turn.ts";
@@ -11,7 +11,7 @@ import type { Send, WireRequest, WireResponse } from "../wire.ts";
 import { SocketSender } from "./send.ts";
 
 /** Makes a connection. */
-export type Connect = (onAbandon: OnAbandon) => Connection | Promise<Connection>;
+export type Connect = (onAbandon: OnAbandon) => Medium | Promise<Medium>;
 
 /** What is behind a socket executor. */
 export interface Session extends Pick<WireSettings, "onFailure"> {
@@ -21,7 +21,7 @@ export interface Session extends Pick<WireSettings, "onFailure"> {
 }
 
 /** Calls over one connection, or over as many as it takes. */
-export function openSession(source: Connection | Connect, limits: Limits): Session {
+export function openSession(source: Medium | Connect, limits: Limits): Session {
   const sender = typeof source === "function"
     ? new Reconnector(source, limits)
     : new SocketSender(source, limits);

@@ -3,9 +3,8 @@ import { describeAddress } from "../../protocol/address.ts";
 import { noWebSocket } from "../../protocol/connection_errors.ts";
 import { authorizationOf } from "../../protocol/credential.ts";
 import { listIn } from "../../protocol/http1_fields.ts";
-import type { Connection } from "../../protocol/socket/connection.ts";
-import { coalesce, utf8 } from "../../util/bytes.ts";
-import { streamOf } from "../../util/iterate.ts";
+import type { Carrier } from "../../protocol/socket/carrier.ts";
+import { utf8 } from "../../util/bytes.ts";
 import { ignore } from "../../util/turn.ts";
 import type { Destination } from "../connect_options.ts";
 import { dialerFor } from "../http1/dialer.ts";
@@ -15,7 +14,6 @@ import { headersOf, type RemoteOptions } from "../remote_options.ts";
 import { OPCODE, WebSocketDecoder, WebSocketEncoder } from "./web_socket_frames.ts";
 
 const HANDSHAKE_GUID = "258EAFA5-E914-47DA-95CA-C5AB0DC85B11";
-const SMALL_READ = 16 * 1024;
 const NORMAL_CLOSURE = /* @__PURE__ */ Uint8Array.of(0x03, 0xe8);
 
 function base64(bytes: Uint8Array): string {
@@ -29,7 +27,7 @@ function base64(bytes: Uint8Array): string {
 export async function openWebSocket(
   to: Destination,
   { settings, onAbandon }: { settings: RemoteOptions; onAbandon: OnAbandon },
-): Promise<Connection> {
+): Promise<Carrier> {
   const key = base64(crypto.getRandomValues(new Uint8Array(16)));
   const head = requestHead(`GET ${to.prefix || "/"}`, {
     host: to.url.host,
@@ -55,7 +53,7 @@ export async function openWebSocket(
       });
     const why = await faultIn(answer, key);
     if (why) throw noWebSocket(address, { why, status: answer.status });
-    return connectionOn(link, early);
+    return carrierOn(link, early);
   } catch (error) {
     link.close();
     throw error;
@@ -81,45 +79,37 @@ async function faultIn(
   return unasked && `the server answered with ${unasked}, which was not offered`;
 }
 
-function connectionOn(link: Link, early: Uint8Array[]): Connection {
+function carrierOn(link: Link, early: Uint8Array[]): Carrier {
   const encoder = new WebSocketEncoder();
   const decoder = new WebSocketDecoder();
-  let data: Uint8Array[] = [];
-  let ended = false;
   let closeSent = false;
-  let writing: Promise<void> = Promise.resolve();
-  const send = (opcode: number, payload: Uint8Array): Promise<void> => {
-    if (closeSent) return Promise.reject(new Error("the WebSocket is closed"));
+  let writing: Promise<void> | undefined;
+  const send = async (opcode: number, payload: Uint8Array): Promise<void> => {
+    if (closeSent) throw new Error("the WebSocket is closed");
     closeSent = opcode === OPCODE.close;
-    return writing = writing.then(() => link.write(encoder.encode(opcode, payload)));
-  };
-  const next = async (): Promise<IteratorResult<Uint8Array>> => {
-    while (data.length === 0 && !ended) {
-      const chunk = early.shift() ?? await link.read();
-      ended = chunk === null;
-      for (const { opcode, bytes } of chunk ? decoder.push(chunk) : []) {
-        if (opcode === OPCODE.binary) data.push(bytes);
-        else if (opcode === OPCODE.ping) send(OPCODE.pong, bytes).catch(ignore);
-        if ((ended = opcode === OPCODE.close)) break;
-      }
-      // Answers that are read together go on together, and so the next calls share a write.
-      if (chunk && chunk.length < SMALL_READ) data = coalesce(data);
+    // A pong may come between two writes, and never inside one.
+    while (writing) await writing;
+    try {
+      await (writing = link.write(encoder.encode(opcode, payload)));
+    } catch (error) {
+      link.close();
+      throw error;
+    } finally {
+      writing = undefined;
     }
-    const value = data.shift();
-    return value ? { done: false, value } : { done: true, value };
   };
-  const close = (): Promise<void> =>
-    send(OPCODE.close, NORMAL_CLOSURE).catch(ignore).then(() => link.close());
   return {
-    readable: streamOf({ next, release: () => Promise.resolve(link.close()) }),
-    writable: new WritableStream({
-      write: (chunk) =>
-        send(OPCODE.binary, chunk).catch((error) => {
-          link.close();
-          throw error;
-        }),
-      close,
-      abort: () => link.close(),
-    }),
+    async read(take): Promise<void> {
+      for (let chunk; (chunk = early.shift() ?? await link.read());) {
+        for (const { opcode, bytes } of decoder.push(chunk)) {
+          if (opcode === OPCODE.close) return;
+          if (opcode === OPCODE.binary) take(bytes);
+          else if (opcode === OPCODE.ping) send(OPCODE.pong, bytes).catch(ignore);
+        }
+      }
+    },
+    write: (chunk) => send(OPCODE.binary, chunk),
+    close: () => send(OPCODE.close, NORMAL_CLOSURE).catch(ignore).then(() => link.close()),
+    release: () => link.close(),
   };
 }

@@ -74,7 +74,8 @@ export class FramedDecoder implements EventDecoder {
     if (!this.#begun && chunk.length > 0) this.#begin(chunk[0] === SEAL);
     for (const pieces of this.#unsealer?.push(chunk) ?? [[chunk]]) {
       for (const piece of pieces) {
-        for (const frame of this.#frames.push(piece)) {
+        this.#frames.add(piece);
+        for (let frame; (frame = this.#frames.next());) {
           const event = this.#event(frame);
           if (!event) continue;
           this.#upload?.answered();

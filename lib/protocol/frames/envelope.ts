@@ -42,10 +42,13 @@ export class FrameDecoder {
   /** How many bytes it has been given. */
   taken = 0;
   #rules: FrameRules;
-  #header = new Uint8Array(HEADER_SIZE);
+  #chunk: Uint8Array | undefined;
+  #at = 0;
+  /** How much of a header has come, and what it says so far. */
   #filled = 0;
+  #type = 0;
   #missing = 0;
-  #pieces: Uint8Array[] = [];
+  #pieces: Uint8Array[] | undefined;
 
   constructor(rules: FrameRules) {
     this.#rules = rules;
@@ -53,37 +56,47 @@ export class FrameDecoder {
 
   /** At least how many bytes a frame that has begun still lacks. */
   get missing(): number {
-    return this.#filled === 0 ? 0 : this.#missing + HEADER_SIZE - this.#filled;
+    if (this.#filled === HEADER_SIZE) return this.#missing;
+    return this.#filled && HEADER_SIZE - this.#filled;
   }
 
-  /** Yields the frames that a chunk completes. */
-  *push(chunk: Uint8Array): Generator<Frame> {
-    const { limits, checkType, streamed } = this.#rules;
-    const header = this.#header;
+  /** Gives it a chunk, once `next` has used up the one before. */
+  add(chunk: Uint8Array): void {
     this.taken += chunk.length;
-    for (let at = 0; at < chunk.length;) {
+    this.#chunk = chunk;
+    this.#at = 0;
+  }
+
+  /** The next frame that the chunk completes. */
+  next(): Frame | undefined {
+    const { limits, checkType, streamed } = this.#rules;
+    const chunk = this.#chunk;
+    while (chunk && this.#at < chunk.length) {
       if (this.#filled < HEADER_SIZE) {
-        if (this.#filled === 0) checkType(chunk[at]!);
-        header[this.#filled++] = chunk[at++]!;
+        const byte = chunk[this.#at++]!;
+        if (this.#filled++ === 0) checkType(this.#type = byte);
+        else this.#missing = this.#missing * 256 + byte;
         if (this.#filled < HEADER_SIZE) continue;
-        this.#missing = getUint32(header, 1);
-        if (header[0] !== streamed && this.#missing > limits.frameSize) {
+        if (this.#type !== streamed && this.#missing > limits.frameSize) {
           throw overLimit(limits, "frameSize");
         }
       }
-      const type = header[0]!;
-      const length = Math.min(this.#missing, chunk.length - at);
+      const type = this.#type;
+      const length = Math.min(this.#missing, chunk.length - this.#at);
       // A plain view, even where the chunk is one of Node's Buffers.
-      const piece = new Uint8Array(chunk.buffer, chunk.byteOffset + at, length);
-      at += length;
+      const payload = new Uint8Array(chunk.buffer, chunk.byteOffset + this.#at, length);
+      this.#at += length;
       this.#missing -= length;
       if (this.#missing === 0) this.#filled = 0;
       if (type === streamed) {
-        if (length > 0) yield { type, payload: piece };
-        continue;
+        if (length > 0) return { type, payload };
+      } else if (this.#missing > 0) (this.#pieces ??= []).push(payload);
+      else {
+        const pieces = this.#pieces;
+        this.#pieces = undefined;
+        return { type, payload: pieces ? concat([...pieces, payload]) : payload };
       }
-      this.#pieces.push(piece);
-      if (this.#missing === 0) yield { type, payload: concat(this.#pieces.splice(0)) };
     }
+    this.#chunk = undefined;
   }
 }

@@ -1,14 +1,14 @@
 import { type CommandError, protocolError } from "../../stream/error.ts";
 import type { Limits } from "../../stream/limits.ts";
-import { pull, type Puller } from "../../util/iterate.ts";
+import type { Chunk } from "../../util/bytes.ts";
 import { after, atMost, deferred, ignore } from "../../util/turn.ts";
 import { type Frame, FrameDecoder, getUint32 } from "../frames/envelope.ts";
 import { FIRST_OPTIONAL_TYPE } from "../frames/protocol.ts";
 import { damaged } from "../proof/unsealer.ts";
-import type { Connection } from "./connection.ts";
+import { type Carrier, carrierOf, isCarrier, type Medium } from "./carrier.ts";
 import { ENDED_THERE, Lane, MESSAGE } from "./lane.ts";
-import { encodeMessages, type Message, sizeOf } from "./messages.ts";
 import { decodeOpening, encodeOpening, type Opening } from "./opening.ts";
+import { Outbox } from "./outbox.ts";
 
 /** Past this much unsent output, a server stops taking in more. */
 const BACKLOG = 4 * 1024 * 1024;
@@ -35,11 +35,10 @@ export class Multiplexer {
   /** Why it ended, once it has. */
   error: unknown;
   #opening = deferred<void>();
-  #input: Puller<Uint8Array>;
-  #writer: WritableStreamDefaultWriter<Uint8Array>;
+  #carrier: Carrier;
   #lanes = new Map<number, Lane>();
-  #outbox: Message[] = [];
-  #backlog = 0;
+  #outbox: Outbox;
+  #written = 0;
   #writing: Promise<void> | undefined;
   #onOpen: OnOpen | undefined;
   #limits: Limits;
@@ -49,17 +48,14 @@ export class Multiplexer {
   #stopWatching: (() => void) | undefined;
 
   /** Only a side with `onOpen` takes calls. */
-  constructor(
-    { readable, writable }: Connection,
-    { limits, onOpen }: { limits: Limits; onOpen?: OnOpen },
-  ) {
-    this.#input = pull(readable);
-    this.#writer = writable.getWriter();
+  constructor(medium: Medium, { limits, onOpen }: { limits: Limits; onOpen?: OnOpen }) {
+    this.#carrier = isCarrier(medium) ? medium : carrierOf(medium);
+    this.#outbox = new Outbox({ lends: isCarrier(medium) });
     this.#onOpen = onOpen;
     this.#limits = limits;
     this.opened = this.#opening.promise;
     this.#decoder = new FrameDecoder({ limits, checkType });
-    this.closed = this.#read().then(
+    this.closed = this.#carrier.read((chunk) => this.#take(chunk)).then(
       () => this.close(new Error("the other side closed it")),
       (error) => this.close(error),
     );
@@ -80,8 +76,8 @@ export class Multiplexer {
     this.#stopWatching?.();
     for (const lane of this.#lanes.values()) lane.break(error);
     this.#opening.resolve();
-    const flushed = Promise.resolve(this.#writing).then(() => this.#writer.close()).catch(ignore);
-    atMost(FLUSH_MS, flushed).then(() => this.#input.release());
+    const flushed = Promise.resolve(this.#writing).then(() => this.#carrier.close()).catch(ignore);
+    atMost(FLUSH_MS, flushed).then(() => this.#carrier.release());
   }
 
   #lane(id: number): Lane {
@@ -102,15 +98,17 @@ export class Multiplexer {
     this.#stopWatching = undefined;
   }
 
-  async #read(): Promise<void> {
-    while (this.error === undefined) {
-      const result = await this.#input.next();
-      if (result.done) return;
-      for (const frame of this.#decoder.push(result.value)) this.#dispatch(frame);
-      this.#watch();
-      // A client always reads, so the two sides cannot wait for each other.
-      if (this.#onOpen && this.#backlog > BACKLOG) await this.#writing;
-    }
+  get #backlog(): number {
+    return this.#outbox.added - this.#written;
+  }
+
+  #take(chunk: Uint8Array): Promise<void> | undefined {
+    if (this.error !== undefined) return;
+    this.#decoder.add(chunk);
+    for (let frame; (frame = this.#decoder.next());) this.#dispatch(frame);
+    this.#watch();
+    // A client always reads, so the two sides cannot wait for each other.
+    if (this.#onOpen && this.#backlog > BACKLOG) return this.#writing;
   }
 
   /**
@@ -156,23 +154,22 @@ export class Multiplexer {
     else lane?.break(ENDED_THERE);
   }
 
-  #post(type: number, { id, payload }: { id: number; payload?: Uint8Array }): void {
+  #post(type: number, { id, payload }: { id: number; payload?: Chunk }): void {
     if (this.error !== undefined) return;
-    const message = { type, id, payload };
-    this.#outbox.push(message);
-    this.#backlog += sizeOf(message);
+    this.#outbox.add({ type, id, payload });
     this.#writing ??= this.#write();
   }
 
   async #write(): Promise<void> {
     try {
-      await this.#writer.ready;
-      while (this.#outbox.length > 0) {
-        for (const chunk of encodeMessages(this.#outbox.splice(0))) {
-          await this.#writer.write(chunk);
-          this.#backlog -= chunk.length;
-          this.#opening.resolve();
-        }
+      // Calls that began together post within the same round of microtasks, and share a write.
+      await undefined;
+      for (let chunk; (chunk = this.#outbox.take());) {
+        const { length } = chunk;
+        const writing = this.#carrier.write(chunk);
+        if (writing) await writing;
+        if (this.#written === 0) this.#opening.resolve();
+        this.#written += length;
       }
     } catch (error) {
       this.close(error);

@@ -1,5 +1,4 @@
 import { clientError, type CommandError } from "../../stream/error.ts";
-import { utf8 } from "../../util/bytes.ts";
 import { digestText } from "../proof/digest.ts";
 import { damaged } from "../proof/unsealer.ts";
 
@@ -18,9 +17,9 @@ const DIGEST = ',"digest":';
 export function encodeOpening(
   { target, headers }: Omit<Opening, "version">,
   id: number,
-): Uint8Array {
+): string {
   const text = JSON.stringify({ version: 1, target, headers }).slice(0, -1);
-  return utf8(`${text}${DIGEST}${digestText(text, id)}}`);
+  return `${text}${DIGEST}${digestText(text, id)}}`;
 }
 
 /** The refusal of an opening that is not one. */
