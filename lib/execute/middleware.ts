@@ -13,38 +13,38 @@ export interface Wrapped {
 }
 
 /** Runs `core` inside at least one layer, outermost first. */
-export function runMiddleware({ layers, call, out, channel, core }: Wrapped): Promise<void> {
-  let unsettled = 0;
-  const onSettled = (): void => void unsettled--;
-  const enter = (index: number): Promise<void> =>
-    runLayer((next) => layers[index]!(call, next, out), () => {
-      const inner = index + 1 < layers.length ? enter(index + 1) : core();
-      unsettled++;
-      inner.then(onSettled, onSettled);
-      return inner;
-    });
-  return enter(0).catch((error) => {
-    // A layer may fail while what it wraps is still running, or is yet to start.
-    if (unsettled > 0) channel.stop(CommandError.from(error));
-    throw error;
-  });
+export function runMiddleware(wrapped: Wrapped): Promise<void> {
+  return runLayer({ wrapped, unsettled: 0 }, 0);
 }
 
 async function runLayer(
-  layer: (next: () => Promise<void>) => unknown,
-  inner: () => Promise<void>,
+  run: { wrapped: Wrapped; unsettled: number },
+  index: number,
 ): Promise<void> {
+  const { layers, call, out, channel, core } = run.wrapped;
   let running: Promise<void> | undefined;
+  let succeeded = false;
   let over = false;
   const next = (): Promise<void> => {
     if (running || over) throw misuse("middleware may call next once, before it ends");
-    return running = inner();
+    running = index + 1 < layers.length ? runLayer(run, index + 1) : core();
+    run.unsettled++;
+    running.then(() => {
+      run.unsettled--;
+      succeeded = true;
+    }, () => run.unsettled--);
+    return running;
   };
   try {
-    await layer(next);
-  } finally {
+    await layers[index]!(call, next, out);
     over = true;
+    // Middleware that forgot to wait, or swallowed the error, changes nothing.
+    if (running && !succeeded) await running;
+  } catch (error) {
+    over = true;
+    await undefined;
+    // A layer may fail while what it wraps is still running, or is yet to start.
+    if (index === 0 && run.unsettled > 0) channel.stop(CommandError.from(error));
+    throw error;
   }
-  // Middleware that forgot to wait, or swallowed the error, changes nothing.
-  await running;
 }

@@ -11,7 +11,7 @@ export class WebRequest implements HttpRequest {
   #info: unknown;
 
   /** `info` is what the runtime passes after the request. Deno's tells who the peer is. */
-  constructor(request: Request, info?: unknown) {
+  constructor(request: Request, { info, headers }: { info?: unknown; headers?: Headers } = {}) {
     // `new URL` would cost more than the rest of a small call.
     const { url } = request;
     const hostStart = url.indexOf("//") + 2;
@@ -21,7 +21,7 @@ export class WebRequest implements HttpRequest {
       ? undefined
       : url.slice(hostStart, pathStart < 0 ? undefined : pathStart);
     this.target = pathStart < 0 ? "/" : url.slice(pathStart);
-    this.headers = request.headers;
+    this.headers = headers ?? request.headers;
     this.#request = request;
     this.#info = info;
   }

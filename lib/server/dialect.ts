@@ -1,4 +1,5 @@
 import type { RouteNode } from "../command/route.ts";
+import type { Reply } from "../host/listen_types.ts";
 import type { Sealer } from "../protocol/proof/sealer.ts";
 import type { CommandError } from "../stream/error.ts";
 import type { Batch } from "../stream/events.ts";
@@ -14,6 +15,8 @@ export interface Dialect {
   useEncoding(contentType: string, write: Capture): void;
   /** Turns a value into what the batches hold. */
   capture(value: unknown): ReturnType<Capture>;
+  /** The reply of a call that has succeeded with one captured value, if there is a short way to it. */
+  single(value: string): Reply | undefined;
   /** Encodes the next batch. */
   encode(batch: Batch): Chunk[];
   /** Whether anything has been encoded that should go out. */

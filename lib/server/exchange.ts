@@ -21,7 +21,7 @@ export interface Exchange {
   /** The same for the Kubo dialect, where there are none unless they are asked for. */
   readonly keepAlive: number | undefined;
   /** Its `signal` tells of a disconnect. On Deno, reading that is slow. */
-  readonly request: Pick<Request, "signal">;
+  readonly request: { readonly signal?: AbortSignal };
   /** Whether the transport has flow control of its own. */
   readonly duplex: boolean | undefined;
   /** Sends a late error after the body, if the client is sure to read it there. */
@@ -74,9 +74,10 @@ function trailerFor({ trailer, request: { headers } }: IncomingCall): Exchange["
 }
 
 const CHECK_PATH = `/${CHECK}`;
+const CHECK_QUERY = `encoding=${MARK}`;
 
 function isCheck({ path, query }: IncomingCall): boolean {
-  return path.endsWith(CHECK_PATH) && query === `encoding=${MARK}`;
+  return query === CHECK_QUERY && path.endsWith(CHECK_PATH);
 }
 
 /** The reply to a client that only asks what this server is: an empty answer, with a seal. */

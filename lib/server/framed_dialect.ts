@@ -2,10 +2,12 @@ import type { RouteNode } from "../command/route.ts";
 import { joinEncoded } from "../encoding/encodings.ts";
 import { stringifyExact } from "../encoding/json.ts";
 import { stringifyRich } from "../encoding/rich.ts";
+import type { Reply } from "../host/listen_types.ts";
 import { type Abilities, SEALED } from "../protocol/abilities.ts";
 import { captureForFrames } from "../protocol/frames/capture.ts";
 import { acknowledgementFrame, encodeFrames, heartbeatFrame } from "../protocol/frames/encode.ts";
 import { FRAMED } from "../protocol/frames/protocol.ts";
+import { encodeSingle } from "../protocol/frames/single.ts";
 import { Sealer } from "../protocol/proof/sealer.ts";
 import type { CommandError } from "../stream/error.ts";
 import type { Batch, CallEvent } from "../stream/events.ts";
@@ -55,6 +57,11 @@ export class FramedDialect implements Dialect {
 
   capture(value: unknown): ReturnType<Capture> {
     return this.#write(value);
+  }
+
+  single(value: string): Reply | undefined {
+    const body = this.#encoded ? undefined : encodeSingle(value, this.#can);
+    return body && { status: 200, headers: this.head().headers, body };
   }
 
   encode(batch: Batch): Uint8Array[] {

@@ -74,7 +74,7 @@ export function handlerFor(tree: Command, options: HandlerSettings & { env?: unk
   const front = new Front(tree, options);
   front.started.catch(console.error);
   const handle = (request: Request, info?: unknown, context?: unknown): Promise<Response> =>
-    front.answer(new WebRequest(request, info), context as IncomingCall["context"]).then(
+    front.answer(new WebRequest(request, { info }), context as IncomingCall["context"]).then(
       toResponse,
     );
   return Object.assign(handle, {

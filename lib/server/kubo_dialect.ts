@@ -2,7 +2,8 @@ import { isOutputKind } from "../command/output.ts";
 import type { RouteNode } from "../command/route.ts";
 import { errorToGoLine } from "../encoding/error_json.ts";
 import { TreeGuard } from "../files/tree_guard.ts";
-import { PlainEncoder } from "../protocol/kubo/plain_encoder.ts";
+import type { Reply } from "../host/listen_types.ts";
+import { jsonLine, PlainEncoder } from "../protocol/kubo/plain_encoder.ts";
 import { CommandError, misuse } from "../stream/error.ts";
 import { type Batch, endOf } from "../stream/events.ts";
 import type { Capture } from "../stream/views.ts";
@@ -44,6 +45,11 @@ export class KuboDialect implements Dialect {
 
   capture(value: unknown): ReturnType<Capture> {
     return this.#write!(value);
+  }
+
+  single(value: string): Reply | undefined {
+    if (this.#contentType !== JSON_TYPE || this.#guard) return;
+    return { status: 200, headers: { "content-type": JSON_TYPE }, body: jsonLine(value) };
   }
 
   encode(batch: Batch): Chunk[] {

@@ -37,9 +37,35 @@ export function clientGone(): CommandError {
 /** A call's batches, of which the first may be at hand. */
 type Source = BatchSource & { takeFirst(): Batch | undefined };
 
+const READY = Promise.resolve();
+
+/** Resolves when the status of a call's answer is known. */
+export async function respond(channel: Source, exchange: Exchange): Promise<Reply> {
+  let first: Batch | undefined;
+  // Most calls have no upload and wait for no I/O, so there is nothing to watch.
+  for (let i = 0; !exchange.body && !(first = channel.takeFirst()) && i < PROMPT_TICKS; i++) {
+    await READY;
+  }
+  const value = first && singleIn(first);
+  const reply = typeof value === "string" ? exchange.dialect.single(value) : undefined;
+  if (!reply) return await new Responder(channel, exchange).respond(first);
+  if (exchange.headers) reply.headers = { ...exchange.headers, ...reply.headers };
+  return reply;
+}
+
+/** The value of a call that did nothing but return it. */
+function singleIn(batch: Batch): unknown {
+  const only = batch[0]!;
+  const end = endOf(batch);
+  const plain = batch.length === 2 && end?.single && !end.error && end.exitCode === undefined;
+  if (plain && only.type === "values" && only.values.length === 1 && !only.cursors) {
+    return only.values[0];
+  }
+}
+
 /** Turns a call's batches into a reply, and is its body if that is not whole from the start. */
-export class Responder implements Puller<Uint8Array> {
-  #channel: Source;
+class Responder implements Puller<Uint8Array> {
+  #channel: BatchSource;
   #batches: BatchReader;
   #exchange: Exchange;
   #output: PendingOutput;
@@ -53,7 +79,7 @@ export class Responder implements Puller<Uint8Array> {
   #unheardRoom = UNHEARD_BYTES;
   #listening = false;
 
-  constructor(channel: Source, exchange: Exchange) {
+  constructor(channel: BatchSource, exchange: Exchange) {
     this.#channel = channel;
     this.#batches = new BatchReader(channel);
     this.#exchange = exchange;
@@ -61,16 +87,9 @@ export class Responder implements Puller<Uint8Array> {
     this.#output = new PendingOutput(exchange.dialect.sealer);
   }
 
-  /** Resolves when the status is known. */
-  async respond(): Promise<Reply> {
-    // Most calls have no upload and wait for no I/O, so there is nothing to watch.
-    for (let i = 0; !this.#exchange.body && !this.#encode(this.#channel.takeFirst()); i++) {
-      if (i === PROMPT_TICKS) {
-        this.#batches.expectDelay();
-        break;
-      }
-      await undefined;
-    }
+  /** Resolves when the status is known. With no upload, `first` has had its microtasks. */
+  async respond(first: Batch | undefined): Promise<Reply> {
+    if (!this.#encode(first) && !this.#exchange.body) this.#batches.expectDelay();
     if (!this.#ended) await this.#untilStatus();
     return this.#reply();
   }
@@ -94,8 +113,8 @@ export class Responder implements Puller<Uint8Array> {
       if (!holding && (dialect.started || (quiet && dialect.heartbeat))) break;
       if (!holding && quiet && !signal) {
         signal = exchange.request.signal;
-        signal.addEventListener("abort", onAbort = () => this.#leave());
-        if (signal.aborted) this.#leave();
+        signal?.addEventListener("abort", onAbort = () => this.#leave());
+        if (signal?.aborted) this.#leave();
       }
       const received = exchange.body?.received;
       const patience = holding ? exchange.heartbeat * STALLED_HEARTBEATS : exchange.keepAlive;

@@ -2,7 +2,7 @@ import { assertCallable, bind, type Bound } from "../command/bind.ts";
 import { encoderFor } from "../command/encoder.ts";
 import { RouteNode, unknownCommand } from "../command/route.ts";
 import { loadEncoding } from "../encoding/encodings.ts";
-import { startDeadline, stopOnAbort } from "../execute/deadline.ts";
+import { startDeadline } from "../execute/deadline.ts";
 import { type Host, runCommand } from "../execute/run_command.ts";
 import { hideSecrets } from "../execute/secrets.ts";
 import type { Reply } from "../host/listen_types.ts";
@@ -19,7 +19,7 @@ import type { IncomingCall } from "./incoming.ts";
 import type { Plan } from "./plan.ts";
 import { findRoute } from "./read_call.ts";
 import { readRequest } from "./read_request.ts";
-import { Responder } from "./responder.ts";
+import { respond } from "./responder.ts";
 import { type Passage, Watchers } from "./watchers.ts";
 
 export type { ServiceOptions } from "./settings.ts";
@@ -66,14 +66,13 @@ export class Service {
     // V8 makes a closure that goes straight into a field in old space, where it keeps its call alive.
     const onLateError = (error: CommandError): void => logLateError(passage, error);
     exchange.onLateError = onLateError;
-    stopOnAbort(channel, call.gone);
+    call.stopWhenGone?.(channel);
     const done = this.start(passage, () => this.#run(call, { passage, exchange }));
     call.context?.waitUntil?.(done);
-    const responder = new Responder(channel, exchange);
-    if (!passage.identifying) return responder.respond();
+    if (!passage.identifying) return respond(channel, exchange);
     // A responder that hears nothing for a while sends a 200, and the caller may yet get a 401.
-    const respond = (): Promise<Reply> => responder.respond();
-    return passage.identifying.then(respond, respond);
+    const identified = (): Promise<Reply> => respond(channel, exchange);
+    return passage.identifying.then(identified, identified);
   }
 
   /** Begins a call under the server's hooks. Resolves when `run` has ended and closed it. */

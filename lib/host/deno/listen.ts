@@ -1,16 +1,35 @@
 import { ignore } from "../../util/turn.ts";
 import { messageOf } from "../../util/words.ts";
+import { type HeaderList, ListedHeaders } from "../listen_headers.ts";
 import type { Listener, ListenHost, Place, Site } from "../listen_types.ts";
 import { waitFor } from "../listen_wait.ts";
 import { isReply, isStreamed, toResponse, WebRequest } from "../listen_web.ts";
 
+/** The key under which Deno keeps what a served request stands on. Null if there is none. */
+let innerKey: symbol | null | undefined;
+
+type Inner = Record<symbol, { headerList?: HeaderList } | undefined>;
+
+/**
+ * The headers of a request, from the list that `request.headers` is itself made from. That class
+ * checks each name that it is asked for, which takes a tenth of a short call. The list is not
+ * documented, so it is used only if it has the shape that we know, and the `Host` in it.
+ */
+function listedHeaders(request: Request): Headers | undefined {
+  const inner = request as unknown as Inner;
+  if (innerKey === undefined) {
+    innerKey = Object.getOwnPropertySymbols(request).find((key) => inner[key]?.headerList) ?? null;
+  }
+  const list = innerKey && inner[innerKey]?.headerList;
+  if (!Array.isArray(list) || !Array.isArray(list[0]) || typeof list[0][0] !== "string") return;
+  const headers = new ListedHeaders(list);
+  return typeof headers.get("host") === "string" ? headers : undefined;
+}
+
 /** A request straight from `Deno.serve`, whose body is slow to touch even if it is empty. */
 class ServedRequest extends WebRequest {
   constructor(request: Request, info: Deno.ServeHandlerInfo) {
-    super(request, info);
-    // This has Deno copy all headers at once, as it would at the end. Until then each look-up is a
-    // call into the runtime.
-    this.headers.getSetCookie();
+    super(request, { info, headers: listedHeaders(request) });
   }
 
   override get fault(): undefined {

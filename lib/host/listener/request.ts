@@ -1,10 +1,10 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { TLSSocket } from "node:tls";
 import { streamOf } from "../../util/iterate.ts";
+import { NamedHeaders } from "../listen_headers.ts";
 import type { ClientCertificate, HttpRequest, Peer } from "../listen_types.ts";
 import { BODY_TAKEN } from "../listen_web.ts";
 import { hasBody, isTaken, MessageBody } from "./body.ts";
-import { LazyHeaders } from "./headers.ts";
 
 const FORWARDED = /^(via|forwarded|x-forwarded-.*|x-real-ip)$/;
 
@@ -27,7 +27,7 @@ export class NodeRequest implements HttpRequest {
     this.#message = message;
     this.#response = response;
     this.method = message.method!;
-    this.headers = new LazyHeaders(message.headers);
+    this.headers = new NamedHeaders(message.headers);
     // A request may name a whole URL, whose host then counts.
     const whole = target[0] === "/" ? null : /^https?:\/\/([^/?]*)\/?(.*)$/is.exec(target);
     this.target = escapeBytes(whole ? `/${whole[2]}` : target);

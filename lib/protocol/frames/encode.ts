@@ -91,21 +91,17 @@ export function encodeFrames(batch: Batch, can: Abilities): Uint8Array[] {
   return chunks;
 }
 
-/** Most calls end in one of two frames, and a copy costs less than encoding it. */
-const successes: Uint8Array[] = [];
-
-function endFrame({ error, exitCode }: End, can: Abilities): Uint8Array {
+function endFrame({ error, exitCode }: Omit<End, "type">, can: Abilities): Uint8Array {
   // Were all before it lost, the last frame would pass for a whole answer with no seals.
   const sealed = can.proof || undefined;
-  if (error || exitCode !== undefined) {
-    return jsonFrame(FRAME.end, {
-      ok: !error,
-      error: error && errorToJson(error),
-      exitCode,
-      sealed,
-    });
-  }
-  return (successes[sealed ? 1 : 0] ??= jsonFrame(FRAME.end, { ok: true, sealed })).slice();
+  return jsonFrame(FRAME.end, { ok: !error, error: error && errorToJson(error), exitCode, sealed });
+}
+
+const successes: Uint8Array[] = [];
+
+/** The last frame of a call that simply succeeded. It is shared, and so only for copying. */
+export function successFrame(can: Abilities): Uint8Array {
+  return successes[can.proof ? 1 : 0] ??= endFrame({}, can);
 }
 
 /** A head that promises nothing that its reader will not get. */

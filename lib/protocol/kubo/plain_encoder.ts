@@ -7,6 +7,11 @@ import { type Chunk, coalesce, toBytes } from "../../util/bytes.ts";
 
 const ERROR_MARK = '"Type":"error"';
 
+/** The line of a value in JSON. The space lets our own client tell a value from an error. */
+export function jsonLine(json: string): string {
+  return json.includes(ERROR_MARK) ? ` ${json}\n` : `${json}\n`;
+}
+
 /**
  * Writes a call with no frames: encoded values, or raw bytes. There is no place
  * for notes and progress. Non-fatal errors and the exit code become one error at
@@ -49,17 +54,11 @@ export class PlainEncoder {
   }
 
   #values(values: unknown[]): Chunk {
-    const first = values[0];
-    if (this.#json && values.length === 1 && typeof first === "string") {
-      return first.includes(ERROR_MARK) ? joinEncoded([` ${first}`]) : `${first}\n`;
-    }
     if (!this.#json || values.some((value) => typeof value !== "string")) {
       return joinEncoded(values);
     }
     const text = `${values.join("\n")}\n`;
-    if (!text.includes(ERROR_MARK)) return text;
-    // The space lets our own client tell such a value from an error.
-    return joinEncoded((values as string[]).map((v) => v.includes(ERROR_MARK) ? ` ${v}` : v));
+    return text.includes(ERROR_MARK) ? (values as string[]).map(jsonLine).join("") : text;
   }
 
   // A reader takes the last byte of an exact length for success, so it waits for the outcome.

@@ -30,7 +30,9 @@ export class Outbox {
     if (typeof payload === "string" && payload.length * 3 >= LARGE) payload = utf8(payload);
     let size = payload.length;
     const apart = size >= LARGE;
-    const block = this.#reserve(PREFIX + (typeof payload === "string" ? size * 3 : apart ? 0 : size));
+    const block = this.#reserve(
+      PREFIX + (typeof payload === "string" ? size * 3 : apart ? 0 : size),
+    );
     const at = this.#end;
     if (typeof payload !== "string") {
       if (!apart) block.set(payload, at + PREFIX);
