@@ -1,7 +1,6 @@
 import type { Link, OnAbandon } from "../../host/connect_types.ts";
 import { describeAddress } from "../../protocol/address.ts";
 import { noWebSocket } from "../../protocol/connection_errors.ts";
-import { authorizationOf } from "../../protocol/credential.ts";
 import { listIn } from "../../protocol/http1_fields.ts";
 import type { Carrier } from "../../protocol/socket/carrier.ts";
 import { utf8 } from "../../util/bytes.ts";
@@ -10,7 +9,7 @@ import type { Destination } from "../connect_options.ts";
 import { dialerFor } from "../http1/dialer.ts";
 import { answerFailure } from "../http1/failures.ts";
 import { askToSwitch, requestHead, type Switch } from "../http1/request.ts";
-import { headersOf, type RemoteOptions } from "../remote_options.ts";
+import type { WireSettings } from "../remote_options.ts";
 import { OPCODE, WebSocketDecoder, WebSocketEncoder } from "./web_socket_frames.ts";
 
 const HANDSHAKE_GUID = "258EAFA5-E914-47DA-95CA-C5AB0DC85B11";
@@ -26,15 +25,14 @@ function base64(bytes: Uint8Array): string {
  */
 export async function openWebSocket(
   to: Destination,
-  { settings, onAbandon }: { settings: RemoteOptions; onAbandon: OnAbandon },
+  { settings, onAbandon }: { settings: WireSettings; onAbandon: OnAbandon },
 ): Promise<Carrier> {
   const key = base64(crypto.getRandomValues(new Uint8Array(16)));
   const head = requestHead(`GET ${to.prefix || "/"}`, {
     host: to.url.host,
     "user-agent": "cmdstream",
     // Each call has these too. Here they are for a gateway in front of the server.
-    ...headersOf(settings.headers),
-    ...settings.auth && { authorization: authorizationOf(settings.auth) },
+    ...settings.headers,
     connection: "Upgrade",
     upgrade: "websocket",
     "sec-websocket-version": "13",
