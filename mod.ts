@@ -70,7 +70,12 @@ export type {
   Route,
   Signature,
 } from "./lib/command/command.ts";
-export { command, type CommandDefinition, type RunContext } from "./lib/command/definition.ts";
+export {
+  command,
+  type CommandDefinition,
+  type RunContext,
+  type RunContextWithErrors,
+} from "./lib/command/definition.ts";
 export { type DeclaredError, isErrorOf } from "./lib/command/errors.ts";
 export type { Invocation } from "./lib/command/invocation.ts";
 export { lazy } from "./lib/command/lazy.ts";
@@ -164,6 +169,7 @@ export {
   type ReplayLogOptions,
 } from "./lib/client/resume/replay_log.ts";
 export {
+  reconnectingExecutor,
   type SocketExecutor,
   socketExecutor,
   webSocketExecutor,

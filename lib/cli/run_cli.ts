@@ -1,6 +1,5 @@
 import type { Command } from "../command/command.ts";
-import type { CliEnvSetting } from "../daemon/settings.ts";
-import type { SpeltOut } from "../execute/environment.ts";
+import type { EnvSetting } from "../daemon/settings.ts";
 import type { Root } from "../execute/local.ts";
 import { runProcess } from "../host/process.ts";
 import { checkSettings } from "../util/settings.ts";
@@ -8,12 +7,10 @@ import { CLI_SETTINGS, runLine } from "./run_line.ts";
 import type { CliSettings } from "./settings.ts";
 
 /** Options for {@linkcode runCli}. */
-export type CliOptions<Tree extends Command> = SpeltOut<
-  CliSettings & CliEnvSetting<Tree> & {
-    /** The command line. By default, the arguments of this process. */
-    args?: readonly string[];
-  }
->;
+export type CliOptions<Tree extends Command> = CliSettings & EnvSetting<Tree> & {
+  /** The command line. By default, the arguments of this process. */
+  args?: readonly string[];
+};
 
 /**
  * Runs a tree as this process's command line, and exits when every byte is

@@ -31,27 +31,35 @@ export type CallerWithDefaults<Input, Value, Errors> = {
  *
  * @internal
  */
-export type Caller<Input, Value, Errors> = None extends Input ? CallerWithDefaults<
+export type Caller<Input, Outcome extends [value: unknown, errors: unknown]> = None extends Input
+  ? CallerWithDefaults<
     [keyof Input] extends [never] ? Record<string, never> : Input,
-    Value,
-    Errors
+    Outcome[0],
+    Outcome[1]
   >
-  : CallerWithInput<Input, Value, Errors>;
+  : CallerWithInput<Input, Outcome[0], Outcome[1]>;
+
+/** Subcommands under their names and their aliases. */
+export type ByCallName<Commands> = {
+  [Name in keyof Commands as CallNames<Name, SignatureOf<Commands[Name]>["aliases"]>]:
+    Commands[Name];
+};
+
+/** A signature as a caller sees it. What comes out of a command is values, or a declared error. */
+export interface CallerView<S extends Signature, Missing> {
+  args: S["args"];
+  options: S["options"];
+  output: [OutputOf<S>] extends [never] ? Missing : [value: S["output"], errors: S["errors"]];
+  commands: ByCallName<S["commands"]>;
+}
 
 /**
- * The clients of some subcommands.
+ * One field of a command's signature as a caller sees it. A group's output is `Missing`.
  *
  * @internal
  */
-export type Subclients<Commands, Above> =
-  & {
-    readonly [Name in keyof Commands as CallNames<Name, SignatureOf<Commands[Name]>["aliases"]>]:
-      Client<
-        Commands[Name],
-        Above
-      >;
-  }
-  & unknown;
+export type FieldOf<Tree, Field extends keyof CallerView<Signature, never>, Missing = never> =
+  CallerView<SignatureOf<Tree>, Missing>[Field];
 
 /**
  * A typed client: a function for each command that has a `run`, with its
@@ -60,15 +68,14 @@ export type Subclients<Commands, Above> =
  * @typeParam Tree The type of the command tree.
  * @typeParam Above The options of the commands above it.
  */
-export type Client<Tree, Above = None> = ClientOf<SignatureOf<Tree>, Above>;
-
-/**
- * The client of a command that has this signature.
- *
- * @internal
- */
-export type ClientOf<S extends Signature, Above> =
-  & ([OutputOf<S>] extends [never] ? unknown
-    : Caller<Flat<S["args"] & S["options"] & Above>, S["output"], S["errors"]>)
-  & ([keyof S["commands"]] extends [never] ? unknown
-    : Subclients<S["commands"], Above & S["options"]>);
+export type Client<Tree, Above = None> =
+  & ([FieldOf<Tree, "output", never>] extends [never] ? unknown : Caller<
+    Flat<FieldOf<Tree, "args"> & FieldOf<Tree, "options"> & Above>,
+    FieldOf<Tree, "output">
+  >)
+  & {
+    readonly [Name in keyof FieldOf<Tree, "commands">]: Client<
+      FieldOf<Tree, "commands">[Name],
+      Above & FieldOf<Tree, "options">
+    >;
+  };

@@ -1,4 +1,6 @@
 import type { Command } from "../command/command.ts";
+import type { None, Unmet } from "../command/infer.ts";
+import type { Mistake } from "../command/mistakes.ts";
 import { rootOf } from "../command/tree.ts";
 import type { LocalEnvSetting, NoEnvNeeded, SpeltOut } from "../execute/environment.ts";
 import type { Executor } from "../execute/executor.ts";
@@ -14,9 +16,20 @@ import { clientOf } from "./typed_client.ts";
  *
  * @internal
  */
-export type ClientTarget<Tree extends Command> = Record<never, never> extends LocalSettings<Tree>
-  ? [target?: Target | SpeltOut<LocalSettings<Tree>>]
-  : [target: Target | SpeltOut<LocalSettings<Tree>>];
+export type ClientTarget<Tree extends Command> = unknown extends InheritsNothing<Tree>
+  ? Record<never, never> extends LocalSettings<Tree>
+    ? [target?: Target | SpeltOut<LocalSettings<Tree>>]
+  : [target: Target | SpeltOut<LocalSettings<Tree>>]
+  : [never, never];
+
+/**
+ * The type of `this` in the first overload, which then alone takes every call of a tree that cannot be a
+ * root. The error starts with the cause, where at a parameter it would start with the tree.
+ *
+ * @internal
+ */
+export type InheritsNothing<Tree> = [Unmet<Tree, None>] extends [never] ? unknown
+  : Mistake<["put this command under a parent with the option", Unmet<Tree, None>]>;
 
 /**
  * Makes a typed client. Given an address or an executor it calls that. Given
@@ -41,8 +54,9 @@ export type ClientTarget<Tree extends Command> = Record<never, never> extends Lo
  * ```
  */
 export function createClient<Tree extends Command>(
-  this: NoEnvNeeded<LocalEnvSetting<NoInfer<Tree>>>,
+  this: InheritsNothing<NoInfer<Tree>> & NoEnvNeeded<LocalEnvSetting<NoInfer<Tree>>>,
   tree: Root<Tree>,
+  ...none: unknown extends InheritsNothing<NoInfer<Tree>> ? [] : unknown[]
 ): Client<Tree>;
 /** The same, with an address, an executor or settings. */
 export function createClient<Tree extends Command>(

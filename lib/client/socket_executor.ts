@@ -30,15 +30,19 @@ export interface SocketExecutor extends Executor, AsyncDisposable {
  *
  * @example Usage
  * ```ts
- * import { socketExecutor } from "@cmdstream/cmdstream";
+ * import { reconnectingExecutor } from "@cmdstream/cmdstream";
  *
- * await using executor = socketExecutor(() => Deno.connect({ port: 5002 }));
+ * await using executor = reconnectingExecutor(() => Deno.connect({ port: 5002 }));
  * ```
  */
-export function socketExecutor(
+export function reconnectingExecutor(
   connect: () => Connection | Promise<Connection>,
-  options?: RemoteOptions,
-): SocketExecutor;
+  options: RemoteOptions = {},
+): SocketExecutor {
+  checkSettings(options, REMOTE_SETTINGS);
+  return executorOn(() => connect(), { options, settings: wireSettingsOf(options) });
+}
+
 /**
  * An executor that calls a server over any two-way byte stream. Calls run at the
  * same time, and a slow reader holds back only its own.
@@ -61,18 +65,16 @@ export function socketExecutor(
  * assertEquals(await createClient(app, executor)().one(), "pong");
  * ```
  */
-export function socketExecutor(connection: Connection, options?: RemoteOptions): SocketExecutor;
 export function socketExecutor(
-  source: Connection | (() => Connection | Promise<Connection>),
+  connection: Connection,
   options: RemoteOptions = {},
 ): SocketExecutor {
   checkSettings(options, REMOTE_SETTINGS);
   const settings = wireSettingsOf(options);
-  if (typeof source === "function") return executorOn(() => source(), { options, settings });
   if (options.resume) {
-    throw new TypeError("Cannot use resume on one connection: give a function that connects");
+    throw new TypeError("Cannot use resume on one connection: use reconnectingExecutor");
   }
-  return executorOn(source, { options, settings: { ...settings, resume: false } });
+  return executorOn(connection, { options, settings: { ...settings, resume: false } });
 }
 
 /**

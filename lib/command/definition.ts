@@ -3,33 +3,27 @@ import type { CommandResponse } from "../stream/response.ts";
 import type { Argument } from "./argument.ts";
 import type { CallContext, Command, CommandSettings } from "./command.ts";
 import type { DetailsOf, ErrorFactory } from "./errors.ts";
-import type { EnvOfAll, Inputs, None, PlainValues, Values } from "./infer.ts";
-import type { Again, Columns, EncoderFor, IfRun, Produced, Run } from "./infer_output.ts";
+import type { EnvOfAll, Inputs, Mountable, None, PlainValues, Values } from "./infer.ts";
+import type {
+  Again,
+  Columns,
+  EncoderFor,
+  IfRun,
+  LikelyRun,
+  Produced,
+  Run,
+} from "./infer_output.ts";
 import type { Invocation } from "./invocation.ts";
 import type { Checked, SeenEnv } from "./mistakes.ts";
 import type { Option } from "./option.ts";
 import type { Output, Typed, ValueType } from "./output.ts";
 
 /**
- * What {@linkcode command} takes. The type parameters are all inferred: the
- * declared arguments, options, inherited options, output, environment, `run` function,
- * subcommands, errors and aliases, three flags, and `run` again.
+ * The core of what {@linkcode command} takes. The type parameters are all inferred: the
+ * declared arguments, options, inherited options, output, environment, `run` function and
+ * subcommands.
  */
-export interface CommandDefinition<
-  A,
-  O,
-  I,
-  Out,
-  Env,
-  F,
-  C,
-  E = None,
-  Alias extends string = string,
-  Resumable extends boolean = boolean,
-  Local extends boolean = boolean,
-  Remote extends boolean = boolean,
-  G = F,
-> extends CommandSettings {
+export interface CommandDefinition<A, O, I, Out, Env, F, C> extends CommandSettings {
   /** The positional arguments, in order. */
   readonly args?: A;
   /** The options. Every command below accepts them too. */
@@ -41,7 +35,7 @@ export interface CommandDefinition<
   /** What it emits. Without this, the type is that of what `run` returns. */
   readonly output?: Out;
   /** The subcommands, by name. */
-  readonly commands?: C;
+  readonly commands?: C & NoInfer<{ [K in keyof C]: Mountable<C[K], Values<O & I>> }>;
   /**
    * Runs once in the caller's process, before the call. It may throw to refuse
    * the call, or return options to set.
@@ -53,15 +47,50 @@ export interface CommandDefinition<
    * The work. It emits into `out`, or returns one value, a stream or an iterator.
    * The library closes `out` when it returns or throws.
    */
-  readonly run?:
-    & F
-    & Again<G>
-    & NoInfer<Run<Out, RunContext<Values<A>, Values<O & I>, SeenEnv<Env>, E>, Resumable>>;
+  readonly run?: F & Run<NoInfer<Out>, NoInfer<RunContext<Values<A>, Values<O & I>, Env>>>;
   /** An encoder under the name of each encoding, such as `text`. Put it after `run`. */
   readonly encoders?: Record<
     string,
     EncoderFor<Out, Produced<Out, F>, Invocation<PlainValues<A>, Values<O & I>>>
   >;
+  /**
+   * Shows the whole response as text, where one line a value will not do. It runs
+   * once in the command line's process, and emits lines or bytes. It cannot hide
+   * the call's failure.
+   */
+  readonly display?: (
+    response: NoInfer<CommandResponse<Produced<Out, F>>>,
+    out: Emitter<string | Uint8Array>,
+    call: NoInfer<Invocation<PlainValues<A>, Values<O & I>>>,
+  ) => void | Promise<void>;
+  /** For inference only. It is never set. */
+  readonly "~types"?: { run: F; commands: C };
+}
+
+/**
+ * All that {@linkcode command} takes. It also infers the errors, the aliases, three flags, and
+ * `run` again.
+ *
+ * @internal
+ */
+export interface FullDefinition<A, O, I, Out, Env, F, C, E, Alias, Resumable, Local, Remote, G>
+  extends
+    Omit<
+      CommandDefinition<A, O, I, Out, Env, F, C>,
+      "commands" | "run" | "~types" | "aliases" | "resumable" | "localOnly" | "remoteOnly"
+    > {
+  /** The subcommands, by name. */
+  readonly commands?: C;
+  /**
+   * The work. It emits into `out`, or returns one value, a stream or an iterator.
+   * The library closes `out` when it returns or throws.
+   */
+  readonly run?:
+    & F
+    & Again<G>
+    & NoInfer<
+      LikelyRun<Out, RunContextWithErrors<Values<A>, Values<O & I>, SeenEnv<Env>, E>, Resumable>
+    >;
   /** The columns in which the command line shows its values, or `true` for all their fields. */
   readonly table?: boolean | NoInfer<Columns<Produced<Out, G>>>;
   /** The type of the details of each error that it may fail with, by code. */
@@ -74,16 +103,8 @@ export interface CommandDefinition<
   readonly localOnly?: Local;
   /** Runs it, and all below it, only in a server. */
   readonly remoteOnly?: Remote;
-  /**
-   * Shows the whole response as text, where one line a value will not do. It runs
-   * once in the command line's process, and emits lines or bytes. It cannot hide
-   * the call's failure.
-   */
-  readonly display?: (
-    response: NoInfer<CommandResponse<Produced<Out, F>>>,
-    out: Emitter<string | Uint8Array>,
-    call: NoInfer<Invocation<PlainValues<A>, Values<O & I>>>,
-  ) => void | Promise<void>;
+  /** Tells these two types where a definition is declared as a `CommandDefinition`. */
+  readonly "~types"?: { run: F & Again<G>; commands: C };
 }
 
 /**
@@ -122,7 +143,7 @@ export function command<
   G = F,
 >(
   this: Checked<Out, G, Resumable, C, O, I, E>,
-  definition: CommandDefinition<A, O, I, Out, Env, F, C, E, Alias, Resumable, Local, Remote, G>,
+  definition: FullDefinition<A, O, I, Out, Env, F, C, E, Alias, Resumable, Local, Remote, G>,
 ): NoInfer<
   Command<{
     args: Inputs<A>;
@@ -142,11 +163,16 @@ export function command<
 }
 
 /** A call as `run` sees it. */
-export interface RunContext<Args, Options, Env, Errors = None> extends CallContext<Args, Options> {
+export interface RunContext<Args, Options, Env> extends CallContext<Args, Options> {
   /** What the host provides: a store, a database, a node. */
   readonly env: Env;
   /** For a resumable command, the cursor of the last value that the caller has. */
   readonly cursor: string | undefined;
+}
+
+/** A call as `run` sees it, with the errors that its command declares. */
+export interface RunContextWithErrors<Args, Options, Env, Errors>
+  extends RunContext<Args, Options, Env> {
   /** Makes one of the errors that the command declares, to throw or to report. */
   readonly error: ErrorFactory<Errors>;
 }

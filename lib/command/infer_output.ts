@@ -1,12 +1,24 @@
 import type { Encoded } from "../encoding/encodings.ts";
 import type { WithCursor } from "../stream/cursor.ts";
-import type { RunEmitter } from "../stream/emitter.ts";
+import type { Emitter, RunEmitter } from "../stream/emitter.ts";
 import type { Column } from "./command.ts";
 import type { Tagged, ValueOf } from "./output.ts";
 
 /** What `run` emits for a declared output. */
 export type Emitted<O, Resumable> = [Resumable] extends [true] ? WithCursor<ValueOf<O, "input">>
   : ValueOf<O, "input">;
+
+/** What `run` may return, for output of type `T`. */
+export type RunResult<T> = void | T | IterableIterator<T> | AsyncIterable<T> | ReadableStream<T>;
+
+/**
+ * The type of `run`, with every form that it may return.
+ *
+ * @internal
+ */
+export type Run<O, Context, T = ValueOf<O, "input">> = [O] extends [undefined]
+  ? (context: Context, out: Emitter) => unknown
+  : (context: Context, out: Emitter<T>) => RunResult<T> | Promise<RunResult<T>>;
 
 /**
  * Anything at all. The members tell the compiler what is likely, so that a literal that `run`
@@ -28,7 +40,7 @@ export type Likely<T> =
  *
  * @internal
  */
-export type Run<O, Context, Resumable = false> = [O] extends [undefined]
+export type LikelyRun<O, Context, Resumable> = [O] extends [undefined]
   ? (context: Context, out: RunEmitter<Emitted<O, Resumable>>) => unknown
   : (context: Context, out: RunEmitter<Emitted<O, Resumable>>) => Likely<Emitted<O, Resumable>>;
 

@@ -82,13 +82,22 @@ export type Parents<C, Given, Lacking = { [K in keyof C]: Unmet<C[K], Given> }[k
     >;
 
 /**
+ * A verdict, or `unknown` in generic code such as a wrapper of `command`, where there is none yet.
+ * A record whose key is still open has no field that could fail the test.
+ */
+export type IfDecided<Verdict> = Record<unknown extends Verdict ? never : "wrong", true> extends
+  { wrong?: never } ? unknown : Verdict;
+
+/**
  * `unknown`, or the first mistake in a definition. It is the type of `this` in `command`, where
  * the compiler's error starts with the mistake. At a parameter it would start with the definition.
  *
  * @internal
  */
 export type Checked<O, F, Resumable, C, Own, Inherited, Errors> = NoInfer<
-  & (unknown extends F ? unknown : Gives<F, O, Resumable> & Sendable<Produced<O, F>, O>)
-  & ([keyof C] extends [never] ? unknown : Parents<C, Values<Own & Inherited>>)
-  & ([keyof Errors] extends [never] ? unknown : SendableDetails<Errors>)
+  IfDecided<
+    & (unknown extends F ? unknown : Gives<F, O, Resumable> & Sendable<Produced<O, F>, O>)
+    & ([keyof C] extends [never] ? unknown : Parents<C, Values<Own & Inherited>>)
+    & ([keyof Errors] extends [never] ? unknown : SendableDetails<Errors>)
+  >
 >;

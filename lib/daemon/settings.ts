@@ -1,5 +1,6 @@
 import type { Command } from "../command/command.ts";
 import type { EnvUnless, None, SignatureOf, Values } from "../command/infer.ts";
+import type { Undeclared } from "../command/mistakes.ts";
 import type { Option } from "../command/option.ts";
 import type { EnvOf, LocalEnvOf, LocalEnvSetting, NeedsEnv } from "../execute/environment.ts";
 import type { Extension, Program } from "../execute/extension.ts";
@@ -82,22 +83,20 @@ export interface WithDaemon<Env> {
  * The `env` and `daemon` settings of a command line. It needs no environment for its remote-only
  * commands, unless it has a daemon that builds none, and so uses this one.
  *
- * @internal
- */
-export type CliEnvSetting<
-  Tree extends Command,
-  Served = EnvUnless<SignatureOf<Tree>, "localOnly">,
-> = [LocalEnvOf<Tree>] extends [Served] ? LocalEnvSetting<Tree> & WithDaemon<Served | undefined>
-  :
-    | (LocalEnvSetting<Tree> & WithDaemon<Served>)
-    | (EnvOr<"give managedDaemon an open function", EnvOf<Tree>> & WithDaemon<undefined>);
-
-/**
- * The `env` setting, where there is another way. An error that it is missing prints `Advice`.
+ * No settings fit the last member. An error drops it, and with it the name `CliOptions`, by which
+ * it would print the whole tree.
  *
  * @internal
  */
-export interface EnvOr<Advice, Env> extends NeedsEnv<Env> {}
+export type EnvSetting<Tree extends Command, Served = EnvUnless<SignatureOf<Tree>, "localOnly">> =
+  | ([LocalEnvOf<Tree>] extends [Served] ? LocalEnvSetting<Tree> & WithDaemon<Served | undefined>
+    :
+      & Undeclared<"give managedDaemon an open function, or pass env">
+      & (
+        | (LocalEnvSetting<Tree> & WithDaemon<Served>)
+        | (NeedsEnv<EnvOf<Tree>> & WithDaemon<undefined>)
+      ))
+  | { name: null };
 
 /** What `daemon status` emits. */
 export interface DaemonStatus {

@@ -7,7 +7,14 @@ import { rootOf } from "../command/tree.ts";
 import { clientError } from "../stream/error.ts";
 import { type Limits, resolveLimits } from "../stream/limits.ts";
 import { checkSettings, type NamesOf } from "../util/settings.ts";
-import type { EnvSetting, LocalEnvSetting, NoEnvNeeded, OptionsParameter } from "./environment.ts";
+import type {
+  EnvOf,
+  EnvSetting,
+  LocalEnvOf,
+  LocalEnvSetting,
+  NoEnvNeeded,
+  OptionsParameter,
+} from "./environment.ts";
 import type { Executor } from "./executor.ts";
 import { extendExecutor, type Extension } from "./extension.ts";
 import { onChannel } from "./foreign_emitter.ts";
@@ -49,6 +56,16 @@ export type LocalOptions<Tree extends Command> = HostOptions & EnvSetting<Tree>;
  */
 export type LocalSettings<Tree extends Command> = HostOptions & LocalEnvSetting<Tree>;
 
+/**
+ * Those settings as a last parameter. Where they are the same as {@linkcode LocalOptions} no call
+ * has the right length, so that the compiler reports a mistake once.
+ *
+ * @internal
+ */
+export type LesserOptions<Tree extends Command> = [LocalEnvOf<Tree>] extends [EnvOf<Tree>]
+  ? [never, never]
+  : [options: LocalSettings<Tree>];
+
 /** The host that some options describe. */
 export function hostOf(options: HostOptions & { env?: unknown }, remote: boolean): Host {
   const { env, limits, extensions = [] } = options;
@@ -74,16 +91,20 @@ export function localExecutor<Tree extends Command>(
   this: NoEnvNeeded<LocalEnvSetting<NoInfer<Tree>>>,
   tree: Root<Tree>,
 ): Executor;
+/** The same, with settings that leave out the environment of remote-only commands. */
+export function localExecutor<Tree extends Command>(
+  tree: Root<Tree>,
+  ...options: LesserOptions<NoInfer<Tree>>
+): Executor;
 /** The same, with an environment or other settings. */
 export function localExecutor<Tree extends Command>(
   tree: Root<Tree>,
-  ...options: OptionsParameter<LocalSettings<NoInfer<Tree>>>
+  ...options: OptionsParameter<LocalOptions<NoInfer<Tree>>>
 ): Executor;
 export function localExecutor<Tree extends Command>(
   tree: Root<Tree>,
-  ...options: OptionsParameter<LocalSettings<NoInfer<Tree>>>
+  settings: HostOptions = {},
 ): Executor {
-  const settings: HostOptions = options[0] ?? {};
   checkSettings(settings, HOST_SETTINGS);
   rootOf(tree);
   return extendExecutor(executorFor(tree, hostOf(settings, false)), settings);

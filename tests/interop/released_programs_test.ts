@@ -37,9 +37,11 @@ Deno.test("the release's own tests, examples and manual compile and pass", async
   assertEquals(code, 0, stdout.slice(stdout.indexOf(" ERRORS ")) + stderr);
 });
 
-/** These declarations have gained type parameters or members, and the test above holds that they take what they took. */
-const WIDENED =
-  /^(function (command|localExecutor|socketExecutor)\b|interface (CommandDefinition|RunContext)<|type (CliOptions|Client)<|async function recordCli<| {2}readonly (commands\?: C|run\?: F) )/;
+/**
+ * `command` infers more than it did. Its first signature cannot stay beside that as an overload:
+ * a wrapper declared as `typeof command` would lose the type of its parameter.
+ */
+const WIDENED = /^function command</;
 
 Deno.test("every line of the release's snapshots is still there", async () => {
   const path = "tests/project/__snapshots__/api_test.ts.snap";

@@ -7,11 +7,14 @@ import {
   type Client,
   type Command,
   command,
+  type CommandDefinition,
   type CommandResponse,
   createClient,
   type Entry,
   type FileEntry,
   fileTree,
+  localExecutor,
+  type LocalOptions,
   option,
   tagged,
   typed,
@@ -243,4 +246,38 @@ Deno.test("a run with no parameter can yield a kind of entry", async () => {
   assertEquals(is<"a">()((await client.tags().one()).type), "a");
   const kinds = await Array.fromAsync(client.tree(), (entry) => is<Entry>()(entry).kind);
   assertEquals(kinds, ["directory", "file"]);
+});
+
+Deno.test("a wrapper of command, and a definition with a declared type, keep their types", async () => {
+  const wrapped: typeof command = (definition) => command({ ...definition, summary: "Wrapped" });
+  assertEquals(is<number[]>()(await createClient(wrapped({ run: () => 1 }))()), [1]);
+
+  type None = Record<never, never>;
+  const leaf = command({ run: () => "a" });
+  const alone: CommandDefinition<None, None, None, undefined, unknown, () => number, None> = {
+    run: () => 2,
+  };
+  const group: CommandDefinition<
+    None,
+    None,
+    None,
+    undefined,
+    unknown,
+    unknown,
+    { leaf: typeof leaf }
+  > = { commands: { leaf } };
+  const client = createClient(
+    command({ commands: { alone: command(alone), group: command(group) } }),
+  );
+  assertEquals(is<number[]>()(await client.alone()), [2]);
+  assertEquals(is<string[]>()(await client.group.leaf()), ["a"]);
+});
+
+Deno.test("a local executor may lack the environment of remote-only commands, or have it", async () => {
+  const far = command({ remoteOnly: true, env: typed<{ db: string }>(), run: () => 1 });
+  const near = command({ env: typed<{ n: number }>(), run: ({ env }) => env.n });
+  const app = command({ commands: { far, near } });
+  const whole: LocalOptions<typeof app> = { env: { db: "", n: 2 } };
+  assertEquals(await createClient(app, localExecutor(app, { env: { n: 1 } })).near(), [1]);
+  assertEquals(await createClient(app, localExecutor(app, whole)).near(), [2]);
 });

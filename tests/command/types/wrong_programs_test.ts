@@ -22,9 +22,8 @@ Deno.test("wrong programs fail to compile, with messages that start with the mis
   });
   assert(cases.length > 30);
   for (const { line, program, expected } of cases) {
-    const [, later, cause] = /^(\(later\) )?(.*)/.exec(expected)!;
-    const message = (byLine.get(line) ?? "it compiled").slice(0, later ? Infinity : 300);
-    await t.step(program, () => assertStringIncludes(message, cause!));
+    const message = (byLine.get(line) ?? "it compiled").slice(0, 300);
+    await t.step(program, () => assertStringIncludes(message, expected));
   }
   assertEquals([...byLine.keys()].filter((line) => !cases.some((each) => each.line === line)), []);
 });

@@ -186,6 +186,15 @@ const checks: Record<keyof typeof api, () => unknown> = {
       api.processConnection({ stdout: readable, stdin: writable }),
     );
   },
+  async reconnectingExecutor() {
+    const executor = api.reconnectingExecutor(() => {
+      const [up, down] = [new TransformStream(), new TransformStream()];
+      api.serveConnection(handler, { readable: up.readable, writable: down.writable });
+      return { readable: down.readable, writable: up.writable };
+    });
+    equal(await createClient(app, executor).ping(), ["pong"]);
+    await executor.close();
+  },
   async RequestLog() {
     const log = new api.RequestLog({ keepTime: 60_000 });
     await createClient(
