@@ -1,60 +1,26 @@
-import { runLine } from "../cli/run_line.ts";
 import { arg } from "../command/argument.ts";
 import type { Command } from "../command/command.ts";
 import { command } from "../command/definition.ts";
-import { option } from "../command/option.ts";
 import { typed } from "../command/output.ts";
 import type { Io } from "../host/process_types.ts";
-import { clientError } from "../stream/error.ts";
-import { type StdioFlags, stdioOptions } from "./options.ts";
+import { CommandError } from "../stream/error.ts";
+import { messageOf } from "../util/words.ts";
 
 const summary = "Serve a module's or a server's commands as MCP tools, on stdio";
 
-function serving({ io, auth }: { io: Io; auth: string | undefined }): Command {
-  return command({
-    summary,
-    description:
-      "A module runs in a child process, so nothing that it prints reaches the protocol. " +
-      "A server is called with the credential of --api-auth.",
-    examples: [
-      { command: "app.ts --allow-folder ~/photos" },
-      { command: "127.0.0.1:5001 --include ls --include pin/ls" },
-    ],
-    localOnly: true,
-    graceful: true,
-    args: { source: arg.string({ description: "A module, or the address of a server" }) },
-    options: { ...stdioOptions(), "as-child": option.boolean({ hidden: true }) },
-    async run({ args: { source }, options, signal }, out): Promise<void> {
-      const session = { io, signal, flags: options as StdioFlags };
-      if (options["as-child"]) {
-        const { serveForParent } = await import("./module_child.ts");
-        return out.setExitCode(await serveForParent(source, io));
-      }
-      if (isAddress(source)) {
-        return await (await import("./remote.ts")).serveRemote(source, { ...session, auth });
-      }
-      if (auth !== undefined) throw clientError("option --api-auth needs a server, not a module");
-      out.setExitCode(await (await import("./module.ts")).serveModule(source, session));
-    },
+type RunMcp = (words: readonly string[], options: { io: Io; summary: string }) => Promise<number>;
+
+/**
+ * Every application imports cli.ts, and Deno reads, checks and embeds all that a literal import can
+ * reach. It does not look past a cast, so they are spared the MCP SDK. Bundlers do.
+ */
+function load(): Promise<{ runMcp: RunMcp }> {
+  return import("./program_run.ts" as string).catch((cause) => {
+    const hint = Object(cause).code === "ERR_MODULE_NOT_FOUND"
+      ? "\nA compiled program needs --include for that file."
+      : "";
+    throw new CommandError(`cannot load the MCP server: ${messageOf(cause)}${hint}`, { cause });
   });
-}
-
-/** A module can be a URL too, but then it has a script's extension. */
-function isAddress(source: string): boolean {
-  if (/\.[cm]?[jt]sx?$/.test(source)) return false;
-  return /^((https?|wss?):\/\/|unix:|\/(ip[46]|dns[46]?|unix)\/|(?!jsr:|npm:)[^/\\]*:\d+(\/|$)|\d+$)/i
-    .test(source);
-}
-
-/** Takes `--api-auth` off a line, where it would ask for `--api` beside it. */
-function splitAuth(words: readonly string[]): { args: string[]; auth: string | undefined } {
-  const args = [...words];
-  const at = args.findIndex((word) => /^--(api-auth(=|$)|$)/.test(word));
-  if (at < 0 || args[at] === "--") return { args, auth: undefined };
-  const joined = args[at]!.split(/=(.*)/s)[1];
-  const auth = joined ?? args[at + 1];
-  if (auth !== undefined) args.splice(at, joined === undefined ? 2 : 1);
-  return { args, auth };
 }
 
 /** The `mcp` command of the cmdstream program. */
@@ -63,8 +29,7 @@ export const mcpCommand: Command = command({
   external: true,
   args: { args: arg.string({ optional: true, variadic: true }) },
   env: typed<{ io: Io }>(),
-  async run({ args: words, env: { io } }, out): Promise<void> {
-    const { args, auth } = splitAuth(words.args);
-    out.setExitCode(await runLine(serving({ io, auth }), { name: "cmdstream mcp", args, io }));
+  async run({ args, env: { io } }, out): Promise<void> {
+    out.setExitCode(await (await load()).runMcp(args.args, { io, summary }));
   },
 });

@@ -1,5 +1,6 @@
 /** An application holds nothing that `deno compile` or `deno bundle` would leave behind. */
-import { assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
+import { join } from "node:path/posix";
+import { assertEquals, assertMatch, assertNotMatch, assertStringIncludes } from "@std/assert";
 import config from "../../deno.json" with { type: "json" };
 import { ROOT, runOk, startServer } from "../support/process.ts";
 import { tempDir } from "../support/temp.ts";
@@ -8,13 +9,27 @@ import { modulesOf } from "./graph.ts";
 
 const VAULT = "examples/vault/main.ts";
 
-Deno.test("only the program's loader imports by a computed name, and nothing finds files by its own place", async () => {
-  const modules = await modulesOf([...Object.values(config.exports), VAULT]);
+Deno.test("only the program imports by a name that Deno cannot see, and nothing finds files by its own place", async () => {
+  const [, included] = /--include (\S+)/.exec(config.tasks.compile)!;
+  const modules = await modulesOf([...Object.values(config.exports), VAULT, included!]);
   const matching = (pattern: RegExp) =>
     modules.filter(({ source }) => pattern.test(source)).map(({ path }) => path);
-  assertEquals(matching(/\bimport\((?!\s*"[^"]+",?\s*\))/), ["lib/cli/program/load.ts"]);
+  assertEquals(matching(/\bimport\((?!\s*"[^"]+"( as string)?,?\s*\))/), [
+    "lib/cli/program/load.ts",
+  ]);
+  const hidden = modules.flatMap(({ path, source }) =>
+    Array.from(source.matchAll(/\bimport\(\s*"([^"]+)" as /g), ([, to]) => join(path, "..", to!))
+  );
+  assertEquals(hidden, [included]);
   assertEquals(matching(/import\.meta(?!\.main)|createRequire/), []);
   assertEquals(matching(/Deno\.mainModule/), ["lib/host/deno/spawn.ts"]);
+});
+
+Deno.test("an application without MCP does not depend on its SDK", async () => {
+  const names = async (entry: string) =>
+    (await modulesOf([entry])).flatMap(({ imports }) => imports).join(" ");
+  assertMatch(await names("mcp.ts"), /@modelcontextprotocol/);
+  assertNotMatch(await names("cli.ts"), /@modelcontextprotocol/);
 });
 
 Deno.test("a bundle of the vault works in an empty folder, with an empty cache", async () => {
