@@ -24,7 +24,7 @@
 // Streams and errors
 export { type WithCursor, withCursor } from "./lib/stream/cursor.ts";
 export type { Emitter, LengthOptions, RunEmitter } from "./lib/stream/emitter.ts";
-export { CommandError, type CommandErrorOptions, type ErrorKind } from "./lib/stream/error.ts";
+export type { CommandErrorOptions, ErrorKind } from "./lib/stream/error.ts";
 export type { Progress, ResponseHead } from "./lib/stream/events.ts";
 export type { Limits } from "./lib/stream/limits.ts";
 export { type ChannelEnds, createChannel, mergeResponses } from "./lib/stream/pipes.ts";
@@ -76,7 +76,7 @@ export {
   type RunContext,
   type RunContextWithErrors,
 } from "./lib/command/definition.ts";
-export { type DeclaredError, isErrorOf } from "./lib/command/errors.ts";
+export type { DeclaredError } from "./lib/command/errors.ts";
 export type { Invocation } from "./lib/command/invocation.ts";
 export { lazy } from "./lib/command/lazy.ts";
 export {
@@ -150,27 +150,10 @@ export { serveConnection, type ServeConnectionOptions } from "./lib/server/serve
 export type { HandlerSettings, ServiceOptions, ShutdownOptions } from "./lib/server/settings.ts";
 
 // Clients
-export type { Client } from "./lib/client/client_types.ts";
-export type { ClientTls, WebSocketOptions } from "./lib/client/connect_options.ts";
 export { createClient } from "./lib/client/create_client.ts";
-export { httpExecutor, type HttpOptions } from "./lib/client/http_executor.ts";
-export type { CallOptions } from "./lib/client/launch.ts";
-export {
-  createRemoteClient,
-  createUntypedClient,
-  type Target,
-  type UntypedClient,
-  type UntypedInput,
-} from "./lib/client/remote_client.ts";
-export type { RemoteOptions, ResumeOptions } from "./lib/client/remote_options.ts";
+export * from "./lib/client/for_pages.ts";
 export {
   type ReplayCall,
   ReplayLog,
   type ReplayLogOptions,
 } from "./lib/client/resume/replay_log.ts";
-export {
-  reconnectingExecutor,
-  type SocketExecutor,
-  socketExecutor,
-  webSocketExecutor,
-} from "./lib/client/socket_executor.ts";

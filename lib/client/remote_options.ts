@@ -3,8 +3,6 @@ import type { Extension } from "../execute/extension.ts";
 import type { Credential } from "../protocol/credential.ts";
 import type { Limits } from "../stream/limits.ts";
 
-export { headersOf, onFirstCall } from "./remote.ts";
-
 /** How a resumable call goes on after its connection is lost. */
 export interface ResumeOptions {
   /** How many attempts in a row may bring nothing new before the call fails. 10 by default. */

@@ -4,11 +4,40 @@ import { SEALED } from "../protocol/abilities.ts";
 import { FramedDecoder, type UploadListener } from "../protocol/frames/decode.ts";
 import { FRAMED } from "../protocol/frames/protocol.ts";
 import type { UploadWindow } from "../protocol/upload_window.ts";
+import { canceled, type CommandError, incomplete } from "../stream/error.ts";
 import type { Limits } from "../stream/limits.ts";
 import type { Sink } from "../stream/views.ts";
 import type { Puller } from "../util/iterate.ts";
-import type { DoneSignal } from "./done_signal.ts";
+import { messageOf } from "../util/words.ts";
 import type { WireSettings } from "./remote_options.ts";
+
+/**
+ * Fires when the caller is done with an exchange. It has the part of `AbortSignal` that senders
+ * use, since making and firing a real one costs a short call a good part of its time.
+ */
+export class DoneSignal {
+  #listeners: (() => void)[] | undefined = [];
+
+  get aborted(): boolean {
+    return this.#listeners === undefined;
+  }
+
+  /** Calls back when it fires, or at once if it has. */
+  addEventListener(_: "abort", listener: () => void): void {
+    if (this.#listeners) this.#listeners.push(listener);
+    else listener();
+  }
+
+  throwIfAborted(): void {
+    if (this.aborted) throw canceled();
+  }
+
+  abort(): void {
+    const listeners = this.#listeners;
+    this.#listeners = undefined;
+    if (listeners) { for (const listener of listeners) listener(); }
+  }
+}
 
 /** A call as a client's transport sends it. */
 export interface WireRequest {
@@ -62,6 +91,11 @@ export function decoderFor(
 
 /** Sends a request, once. */
 export type Send = (request: WireRequest) => Promise<WireResponse>;
+
+/** The connection failed after the request may have arrived. */
+export function noAnswer(cause: unknown): CommandError {
+  return incomplete(`the connection ended with no response (${messageOf(cause)})`, cause);
+}
 
 /** A server that does not know the mark: the first cmdstream, Go's, or one that answers as neither. */
 export type OlderServer = "cmdstream" | "go" | "unknown";

@@ -8,7 +8,6 @@ import { digestOfCall, formatQuery, LONG_CALL, parametersOf } from "../protocol/
 import { canceled, clientError, CommandError } from "../stream/error.ts";
 import type { BatchSource } from "../stream/events.ts";
 import { DEFAULT_LIMITS, overLimit } from "../stream/limits.ts";
-import { DoneSignal } from "./done_signal.ts";
 import { Inbox } from "./inbox.ts";
 import { headersOf, type Remote } from "./remote.ts";
 import type { Unpooled, WireSettings } from "./remote_options.ts";
@@ -16,6 +15,7 @@ import {
   belongsInBody,
   type Call,
   decoderFor,
+  DoneSignal,
   type Send,
   type Spelling,
   type Wire,

@@ -3,8 +3,14 @@ import { FRAMED } from "../protocol/frames/protocol.ts";
 import { CommandError, incomplete } from "../stream/error.ts";
 import { ignore } from "../util/turn.ts";
 import { messageOf } from "../util/words.ts";
-import { DoneSignal } from "./done_signal.ts";
-import { type Call, decoderFor, mediaTypeOf, type OlderServer, type WireResponse } from "./wire.ts";
+import {
+  type Call,
+  decoderFor,
+  DoneSignal,
+  mediaTypeOf,
+  type OlderServer,
+  type WireResponse,
+} from "./wire.ts";
 
 /** How long a check holds. After that, the daemon may have been replaced. */
 const BELIEVED_MS = 5000;

@@ -3,8 +3,7 @@ import { LONG_CALL } from "../protocol/query.ts";
 import type { UploadWindow } from "../protocol/upload_window.ts";
 import { CommandError } from "../stream/error.ts";
 import { after, ignore } from "../util/turn.ts";
-import type { DoneSignal } from "./done_signal.ts";
-import type { Call, WireRequest } from "./wire.ts";
+import type { Call, DoneSignal, WireRequest } from "./wire.ts";
 import { newUpload } from "./wire_body.ts";
 import { check } from "./wire_check.ts";
 

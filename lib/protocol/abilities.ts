@@ -58,7 +58,8 @@ export interface Offer extends Abilities {
   call?: string;
 }
 
-const OFFERED = /* @__PURE__ */ Object.keys(ABILITIES).join("+");
+/** The same, as an `Accept` header has it. */
+export const OFFERED = /* @__PURE__ */ Object.keys(ABILITIES).join("+");
 
 /** The `Accept` header of a marked request. It needs no leave from CORS, as a new header would. */
 export function formatOffer(

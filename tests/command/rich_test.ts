@@ -1,6 +1,7 @@
 import { assertEquals, assertThrows } from "@std/assert";
 import { z } from "zod";
-import { parseRich, stringifyRich } from "../../lib/encoding/rich.ts";
+import { parseRich } from "../../lib/encoding/revive.ts";
+import { stringifyRich } from "../../lib/encoding/rich.ts";
 import {
   command,
   CommandError,

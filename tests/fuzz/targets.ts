@@ -7,7 +7,7 @@ import { Sealer } from "../../lib/protocol/proof/sealer.ts";
 import { plainDecoder } from "../../lib/protocol/kubo/plain_decoder.ts";
 import { parseAddress } from "../../lib/protocol/address.ts";
 import { Http1Decoder } from "../../lib/protocol/http1_decoder.ts";
-import { parseQuery } from "../../lib/protocol/query.ts";
+import { parseQuery } from "../../lib/protocol/parse_request.ts";
 import { DEFAULT_LIMITS as limits } from "../../lib/stream/limits.ts";
 import { parseLine, resolveLine } from "../../lib/cli/parse.ts";
 import { rootOf } from "../../lib/command/tree.ts";
