@@ -1,56 +1,50 @@
 import type { Batch, BatchSource } from "../stream/events.ts";
-import { after, deferred, ignore } from "../util/turn.ts";
-
-/** A batch that waits for no I/O comes within so many microtasks, and so needs no timer. */
-export const PROMPT_TICKS = 32;
+import type { Stoppable } from "../stream/views.ts";
+import { after } from "../util/turn.ts";
 
 /** Reads a call's batches for someone who also waits for a clock, and for news of the upload. */
 export class BatchReader {
   #source: BatchSource;
   #reading = false;
+  #ended = false;
   #batch: Batch | undefined;
-  #wake: () => void = ignore;
-  #ticks = PROMPT_TICKS;
+  #resume: ((timedOut: boolean) => void) | undefined;
+  /** When the wait that is under way runs out. */
+  #deadline = Infinity;
+  /** One timer serves many waits: a stream would otherwise leave one behind for each value. */
+  #cancelTimer: (() => void) | undefined;
+  #timerDue = Infinity;
 
-  constructor(source: BatchSource) {
+  constructor(source: BatchSource & Stoppable) {
     this.#source = source;
+    source.onEnd(() => {
+      this.#ended = true;
+      if (!this.#resume) this.#disarm();
+    });
   }
 
   /** Waits to be woken, or also `forBatch`. Returns whether `ms` passed first. */
-  async wait(ms: number | undefined, forBatch = true): Promise<boolean> {
+  wait(ms: number | undefined, forBatch = true): Promise<boolean> | false {
     if (this.#batch && forBatch) return false;
-    let woken = false;
-    // V8 makes a closure that goes straight into a field in old space, where it keeps its call alive.
-    const notice = (): boolean => woken = true;
-    this.#wake = notice;
     if (!this.#reading && forBatch) {
       this.#reading = true;
       this.#source.read().then((batch) => {
         this.#reading = false;
         this.#batch = batch;
-        this.#wake();
+        this.wake();
       });
     }
-    for (let i = 0; i < this.#ticks && !woken; i++) await undefined;
-    this.#ticks = PROMPT_TICKS;
-    if (woken) return false;
-    const { promise, resolve } = deferred<boolean>();
-    const wake = (): void => resolve(false);
-    this.#wake = wake;
-    const cancel = ms === undefined ? undefined : after(ms, () => resolve(true));
-    const timedOut = await promise;
-    cancel?.();
-    return timedOut;
-  }
-
-  /** Says that the next batch has had its microtasks already. */
-  expectDelay(): void {
-    this.#ticks = 0;
+    this.#deadline = performance.now() + (ms ?? Infinity);
+    if (this.#deadline < this.#timerDue) this.#arm(ms!);
+    return new Promise((resolve) => this.#resume = resolve);
   }
 
   /** Ends the wait that is under way. */
-  wake(): void {
-    this.#wake();
+  wake(timedOut = false): void {
+    this.#resume?.(timedOut);
+    this.#resume = undefined;
+    this.#deadline = Infinity;
+    if (this.#ended) this.#disarm();
   }
 
   /** The batch that has come, if one has. */
@@ -58,5 +52,23 @@ export class BatchReader {
     const batch = this.#batch;
     this.#batch = undefined;
     return batch;
+  }
+
+  #arm(ms: number): void {
+    this.#disarm();
+    const due = this.#timerDue = this.#deadline;
+    this.#cancelTimer = after(ms, () => {
+      this.#disarm();
+      if (this.#deadline <= due) this.wake(true);
+      else if (this.#deadline < Infinity) {
+        this.#arm(Math.max(0, this.#deadline - performance.now()));
+      }
+    });
+  }
+
+  #disarm(): void {
+    this.#cancelTimer?.();
+    this.#cancelTimer = undefined;
+    this.#timerDue = Infinity;
   }
 }

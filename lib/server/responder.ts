@@ -1,12 +1,13 @@
 import type { Reply } from "../host/listen_types.ts";
 import { CommandError } from "../stream/error.ts";
 import { type Batch, type BatchSource, endOf } from "../stream/events.ts";
+import type { Stoppable } from "../stream/views.ts";
 import { toBytes } from "../util/bytes.ts";
 import type { Puller } from "../util/iterate.ts";
 import { atMost, ignore } from "../util/turn.ts";
 import type { Exchange } from "./exchange.ts";
 import { PendingOutput } from "./pending_output.ts";
-import { BatchReader, PROMPT_TICKS } from "./read_batches.ts";
+import { BatchReader } from "./read_batches.ts";
 import { Acknowledger } from "./read_progress.ts";
 
 /** The most output that is held back while an upload is still coming. */
@@ -35,8 +36,10 @@ export function clientGone(): CommandError {
 }
 
 /** A call's batches, of which the first may be at hand. */
-type Source = BatchSource & { takeFirst(): Batch | undefined };
+type Source = BatchSource & Stoppable & { takeFirst(): Batch | undefined };
 
+/** A batch that waits for no I/O comes within so many microtasks, and so needs no timer. */
+const PROMPT_TICKS = 32;
 const READY = Promise.resolve();
 
 /** Resolves when the status of a call's answer is known. */
@@ -65,7 +68,7 @@ function singleIn(batch: Batch): unknown {
 
 /** Turns a call's batches into a reply, and is its body if that is not whole from the start. */
 class Responder implements Puller<Uint8Array> {
-  #channel: BatchSource;
+  #channel: Stoppable;
   #batches: BatchReader;
   #exchange: Exchange;
   #output: PendingOutput;
@@ -79,7 +82,7 @@ class Responder implements Puller<Uint8Array> {
   #unheardRoom = UNHEARD_BYTES;
   #listening = false;
 
-  constructor(channel: BatchSource, exchange: Exchange) {
+  constructor(channel: Source, exchange: Exchange) {
     this.#channel = channel;
     this.#batches = new BatchReader(channel);
     this.#exchange = exchange;
@@ -87,9 +90,9 @@ class Responder implements Puller<Uint8Array> {
     this.#output = new PendingOutput(exchange.dialect.sealer);
   }
 
-  /** Resolves when the status is known. With no upload, `first` has had its microtasks. */
+  /** Resolves when the status is known. */
   async respond(first: Batch | undefined): Promise<Reply> {
-    if (!this.#encode(first) && !this.#exchange.body) this.#batches.expectDelay();
+    this.#encode(first);
     if (!this.#ended) await this.#untilStatus();
     return this.#reply();
   }

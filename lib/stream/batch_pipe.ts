@@ -10,49 +10,48 @@ interface Ends {
  *
  * The writer is closed once and never aborted, since aborting throws away what
  * is queued: an error travels as the last event. The first batch is handed over
- * directly, so a call that fits in one batch never pays for the stream.
+ * directly, and so is one that the reader waits for. A call whose reader keeps up
+ * thus never pays for the stream.
  */
 export class BatchPipe {
   #first: Batch | undefined;
-  #giveFirst: ((batch: Batch) => void) | undefined;
+  #give: ((batch: Batch) => void) | undefined;
   #wroteFirst = false;
-  #readFirst = false;
+  /** How many more batches were written to the stream than were asked of it. */
+  #backlog = 0;
   #ends: Ends | undefined;
 
   /** Writes a batch. If it must queue, the promise says when it was taken. */
   write(batch: Batch): Promise<void> | undefined {
-    if (!this.#wroteFirst) {
-      this.#wroteFirst = true;
-      if (this.#giveFirst) this.#giveFirst(batch);
-      else this.#first = batch;
-      this.#giveFirst = undefined;
-      return;
+    const give = this.#give;
+    const first = !this.#wroteFirst;
+    this.#give = undefined;
+    this.#wroteFirst = true;
+    if (give) give(batch);
+    else if (first) this.#first = batch;
+    else {
+      this.#backlog++;
+      const { writer } = this.#connect();
+      const taken = writer.write(batch);
+      if (endOf(batch)) writer.close();
+      return taken;
     }
-    const { writer } = this.#connect();
-    const taken = writer.write(batch);
-    if (endOf(batch)) writer.close();
-    return taken;
   }
 
   /** Reads the first batch with no promise, if it is written and unread. */
   takeFirst(): Batch | undefined {
     const first = this.#first;
-    if (!first) return;
     this.#first = undefined;
-    this.#readFirst = true;
     return first;
   }
 
   /** Reads the next batch. */
   read(): Promise<Batch> {
-    if (this.#readFirst) {
-      const { reader } = this.#connect();
-      return reader.read().then((result) => result.value!);
-    }
     const first = this.takeFirst();
     if (first) return Promise.resolve(first);
-    this.#readFirst = true;
-    return new Promise((resolve) => this.#giveFirst = resolve);
+    if (this.#backlog === 0 && !this.#give) return new Promise((resolve) => this.#give = resolve);
+    this.#backlog--;
+    return this.#connect().reader.read().then((result) => result.value!);
   }
 
   #connect(): Ends {
