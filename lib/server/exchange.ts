@@ -1,5 +1,6 @@
 import type { Reply } from "../host/listen_types.ts";
-import { ABILITIES, CHECK, MARK, type Offer, parseOffer } from "../protocol/abilities.ts";
+import { ABILITIES, CHECK, MARK, type Offer } from "../protocol/abilities.ts";
+import { parseOffer } from "../protocol/parse_request.ts";
 import type { CommandError } from "../stream/error.ts";
 import { DEFAULT_LIMITS, type Limits } from "../stream/limits.ts";
 import { type Bytes, concat, utf8 } from "../util/bytes.ts";

@@ -5,7 +5,8 @@ import { isByName, noTexts, splitByName, type Texts, unknownOption } from "../co
 import { namesOf, type RouteNode, unknownCommand } from "../command/route.ts";
 import type { EntryInput } from "../files/entry.ts";
 import { FIRST_MARK, lacksCommand, MARK } from "../protocol/abilities.ts";
-import { LONG_CALL, SETTING, unescapeText } from "../protocol/query.ts";
+import { unescapeText } from "../protocol/parse_request.ts";
+import { LONG_CALL, SETTING } from "../protocol/query.ts";
 import { clientError, type CommandError } from "../stream/error.ts";
 import type { Limits } from "../stream/limits.ts";
 import { quote } from "../util/words.ts";

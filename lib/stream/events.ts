@@ -32,6 +32,13 @@ export interface Head extends ResponseHead {
   rich?: boolean;
 }
 
+const MEDIA_TYPE = /^[\w!#$&^.+-]+\/[\w!#$&^.+-]+(?: *;[ -~]*)?$/;
+
+/** Whether text can stand in a `Content-Type` header. */
+export function isMediaType(text: unknown): boolean {
+  return typeof text === "string" && MEDIA_TYPE.test(text);
+}
+
 /** What a consumer is told of a head. */
 export function publicHead({ exact: _, resumable: __, rich: ___, ...head }: Head): ResponseHead {
   return head;

@@ -1,13 +1,8 @@
 import { quote } from "../util/words.ts";
 import { misuse } from "./error.ts";
-import type { Head, Values } from "./events.ts";
+import { type Head, isMediaType, type Values } from "./events.ts";
 
-const MEDIA_TYPE = /^[\w!#$&^.+-]+\/[\w!#$&^.+-]+(?: *;[ -~]*)?$/;
-
-/** Whether text can stand in a `Content-Type` header. */
-export function isMediaType(text: unknown): boolean {
-  return typeof text === "string" && MEDIA_TYPE.test(text);
-}
+export { isMediaType };
 
 /** Holds a command to what it said of its output: its kind and its length. */
 export class OutputShape {

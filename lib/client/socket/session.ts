@@ -4,10 +4,9 @@ import type { Medium } from "../../protocol/socket/carrier.ts";
 import { clientError, CommandError } from "../../stream/error.ts";
 import type { Limits } from "../../stream/limits.ts";
 import { deferred } from "../../util/turn.ts";
-import { DoneSignal } from "../done_signal.ts";
 import type { WireSettings } from "../remote_options.ts";
 import { noticeCloses } from "../stale.ts";
-import type { Send, WireRequest, WireResponse } from "../wire.ts";
+import { DoneSignal, type Send, type WireRequest, type WireResponse } from "../wire.ts";
 import { SocketSender } from "./send.ts";
 
 /** Makes a connection. */

@@ -1,6 +1,5 @@
-import { errorFromJson } from "../../encoding/error_json.ts";
 import { parseExact } from "../../encoding/json.ts";
-import { revive } from "../../encoding/rich.ts";
+import { errorFromJson, revive } from "../../encoding/revive.ts";
 import { incomplete, protocolError } from "../../stream/error.ts";
 import type { CallEvent, Head, Progress } from "../../stream/events.ts";
 import type { Limits } from "../../stream/limits.ts";
