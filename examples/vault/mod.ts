@@ -1,9 +1,9 @@
 /** The vault: a content-addressed file store, with a command line, a daemon and a page. */
-import { command, CommandError, option } from "@cmdstream/cmdstream";
+import { command, CommandError, createUntypedClient, option } from "@cmdstream/cmdstream";
 import { type ManagedDaemon, managedDaemon } from "@cmdstream/cmdstream/host";
 import { add, cat, ls, rm, watch } from "./commands.ts";
 import { page } from "./page.ts";
-import { Store } from "./store.ts";
+import { orMissing, Store } from "./store.ts";
 
 export const name = "vault";
 export const version = "1.0.0";
@@ -21,6 +21,26 @@ export function env(): { store: Store } {
   return { store: new Store(folder()) };
 }
 
+/**
+ * The address that a daemon of the first release has left in the vault's folder. A managed daemon
+ * keeps that file private, and is found by its lock, which cannot outlive it.
+ */
+export async function findDaemon(vault: string = folder()): Promise<string | undefined> {
+  const path = `${vault}/api`;
+  const stat = await orMissing(Deno.stat(path));
+  if (stat && (stat.mode ?? 0o666) & 0o077) return await orMissing(Deno.readTextFile(path));
+}
+
+/** Such a daemon holds no lock, so only a call shows whether it still runs. */
+async function open({ folder }: { folder: string }): Promise<{ store: Store }> {
+  const address = await findDaemon(folder);
+  const isGone = (at: string): PromiseLike<boolean> =>
+    createUntypedClient(at)("", {}, { timeout: "5s" })
+      .then(() => false, ({ code }) => code === "ERR_UNREACHABLE");
+  if (!address || await isGone(address)) return { store: new Store(folder) };
+  throw new CommandError(`an older daemon is running already, at ${address}: stop it first`);
+}
+
 /** Serves the vault, and a page for it. While it runs, the other commands go through it. */
 export const daemon: ManagedDaemon<{ store: Store }> = managedDaemon({
   folder,
@@ -34,7 +54,7 @@ export const daemon: ManagedDaemon<{ store: Store }> = managedDaemon({
     }),
     token: option.string({ secret: true, description: "Take only calls with this bearer token" }),
   },
-  open: ({ folder }) => ({ store: new Store(folder) }),
+  open,
   serve: ({ options: { listen, token } }) => ({
     listen,
     auth: token === undefined ? undefined : [{ token }],

@@ -23,7 +23,7 @@ export interface Item {
 const HASH = /^[0-9a-f]{64}$/;
 
 /** Resolves to nothing where the work fails for a missing file. */
-function orMissing<T>(work: Promise<T>): Promise<T | undefined> {
+export function orMissing<T>(work: Promise<T>): Promise<T | undefined> {
   return work.catch((error) => {
     if (!(error instanceof Deno.errors.NotFound)) throw error;
     return undefined;

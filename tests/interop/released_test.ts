@@ -4,7 +4,7 @@ import * as today from "../../mod.ts";
 import { serve } from "../../host.ts";
 import { MIB } from "../faults/calls.ts";
 import { join } from "../faults/raw.ts";
-import { ROOT, runOk } from "../support/process.ts";
+import { ROOT, run, runOk, startServer } from "../support/process.ts";
 import { tempDir } from "../support/temp.ts";
 import { serveGoProbe } from "./go.ts";
 
@@ -177,5 +177,29 @@ Deno.test("a Go server takes no part of a path for an argument, and still gets a
     });
     const client = today.createClient(tree, today.httpExecutor(server.url, { dialect }));
     assertEquals(await client.flags({ string: "s" }), [{ Options: { string: "s" }, Args: [] }]);
+  }
+});
+
+Deno.test("the vault goes through a daemon of the first release, and starts none beside it", async () => {
+  await using dir = await tempDir();
+  const unpack = `git archive ${RELEASE} | tar -x -C "$0"`;
+  await runOk(["bash", "-o", "pipefail", "-c", unpack, dir.path], { cwd: ROOT });
+  const main = (root: string) => [Deno.execPath(), "run", "-A", `${root}/examples/vault/main.ts`];
+  const options = { cwd: dir.path, env: { VAULT_DIR: "vault" }, stdin: "abc" };
+  const vault = (line: string) => run([...main(ROOT), ...line.split(" ")], options);
+  const start = "daemon start --listen=127.0.0.1:0";
+  const older = [...main(dir.path), "daemon", "--listen=127.0.0.1:0", "--token=t0k"];
+  await using daemon = await startServer(older, options);
+  try {
+    assertMatch((await vault("add")).stderr, /needs a credential/);
+    assertEquals((await vault("add --api-auth=t0k")).code, 0);
+    assertMatch((await vault(start)).stderr, /an older daemon is running already/);
+    assertMatch((await vault("ls")).stderr, /needs a credential/);
+    daemon.kill("SIGKILL");
+    await daemon.exited;
+    assertEquals((await vault("cat ba78")).stdout, "abc");
+    assertEquals((await vault(start)).code, 0);
+  } finally {
+    await vault("daemon stop");
   }
 });
