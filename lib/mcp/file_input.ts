@@ -1,5 +1,5 @@
 import type { JsonSchema } from "../describe/json_schema.ts";
-import { fromBase64 } from "../encoding/rich.ts";
+import { fromBase64 } from "../encoding/revive.ts";
 import type { EntryInput } from "../files/entry.ts";
 import { clientError, type CommandError } from "../stream/error.ts";
 import { quote } from "../util/words.ts";

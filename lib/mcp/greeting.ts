@@ -3,7 +3,8 @@
  * goes as lines that begin with a token, each short enough for a pipe to take in one piece.
  */
 import type { Manifest } from "../describe/manifest.ts";
-import { parseRich, stringifyRich } from "../encoding/rich.ts";
+import { parseRich } from "../encoding/revive.ts";
+import { stringifyRich } from "../encoding/rich.ts";
 import type { Sink } from "../host/process_types.ts";
 import { DEFAULT_LIMITS } from "../stream/limits.ts";
 import { LineDecoder } from "../stream/line_decoder.ts";
