@@ -98,8 +98,8 @@ export function parseExact(text: string): unknown {
   return parse(text, markedDigits);
 }
 
-/** Throws if the value that a JSON text was read as lacks a key or a number that the text has. */
-export function assertNothingLost(text: string, value: unknown): void {
+/** Counts the keys in what `JSON.parse` gave. Throws if it has made a number infinite. */
+export function countKeys(value: unknown): number {
   let keys = 0;
   for (const pending = [value]; pending.length > 0;) {
     const each = pending.pop();
@@ -109,6 +109,12 @@ export function assertNothingLost(text: string, value: unknown): void {
     if (fields !== each) keys += fields.length;
     for (const field of fields) pending.push(field);
   }
+  return keys;
+}
+
+/** Throws if the value that a JSON text was read as lacks a key or a number that the text has. */
+function assertNothingLost(text: string, value: unknown): void {
+  const keys = countKeys(value);
   // Each key is followed by a colon. Others are inside strings.
   if (colonsIn(text) === keys || colonsIn(text.replace(TOKEN, "")) === keys) return;
   throw new SyntaxError(`the key ${repeatedKey(text)} is there twice`);

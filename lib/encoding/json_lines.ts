@@ -2,7 +2,7 @@ import { incomplete, protocolError } from "../stream/error.ts";
 import type { Limits } from "../stream/limits.ts";
 import { LineDecoder } from "../stream/line_decoder.ts";
 import { messageOf, quote } from "../util/words.ts";
-import { assertNothingLost, parseJson } from "./json.ts";
+import { countKeys, parseJson } from "./json.ts";
 
 /** Turns chunks into values. Synchronous, and does no I/O. */
 export interface ValueDecoder {
@@ -52,7 +52,8 @@ export class JsonLinesDecoder implements ValueDecoder {
       problem = "is not JSON";
       const value = parseJson(line);
       problem = "";
-      assertNothingLost(line, value);
+      // Of a repeated key the last value counts, as in Go. Only a long number can be too large.
+      if (/\d[eE]|\d{300}/.test(line)) countKeys(value);
       return value;
     } catch (cause) {
       const line = quote(new TextDecoder().decode(bytes));

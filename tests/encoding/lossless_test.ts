@@ -13,7 +13,6 @@ Deno.test("JSON or XML that could only be read with a loss is refused", async ()
   const cases = [
     ["json", ['"a', 0xff, '"\n'], "is not UTF-8"],
     ["json", ['"a', 0xc3, '"'], "incomplete"],
-    ["json", ['{"a":1,"b":[{"c":":","c":2}]}\n'], 'the key "c" is there twice'],
     ["json", ["[1e999]\n"], "a number is too large"],
     ["json", ["\u00a0\n"], "is not JSON"],
     ["xml", ["<a>", 0xff, "</a>"], "is not UTF-8"],
@@ -28,6 +27,13 @@ Deno.test("JSON or XML that could only be read with a loss is refused", async ()
     assertEquals(values, []);
     assertStringIncludes(error!.message, words);
   }
+});
+
+Deno.test("of a key that an answer repeats, the last value counts, as in Go", async () => {
+  assertEquals((await read("json", '{"a":1,"b":[{"c":":","c":2}]}\n')).values, [{
+    a: 1,
+    b: [{ c: 2 }],
+  }]);
 });
 
 Deno.test("what only looks like such a loss is read whole", async () => {
