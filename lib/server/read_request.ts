@@ -30,6 +30,9 @@ export interface Reading {
 const BARE = `encoding=${MARK}`;
 const BARE_PARAMETERS: Parameters = [["encoding", [MARK]]];
 
+/** How many parameters a proxy may add at the end of a URL. */
+const MOST_ADDED = 8;
+
 /** Reads a call's query and opens its upload. It takes time only if it must look into the body. */
 export function readRequest(
   call: IncomingCall,
@@ -78,7 +81,7 @@ export function readRequest(
 }
 
 function parse(
-  { path, request: { headers } }: IncomingCall,
+  { path, query: inUrl, request: { headers } }: IncomingCall,
   { reading, query, boundary }: { reading: Reading; query: string; boundary?: string },
 ): CommandRequest {
   const { route, word, exchange: { body, offer }, limits, lenient } = reading;
@@ -86,11 +89,12 @@ function parse(
   const texts = bare ? undefined : parseQuery(query, limits);
   if (offer.call !== undefined) {
     const parameters = texts ? Object.entries(texts) : query ? BARE_PARAMETERS : [];
-    const digest = digestOfCall(unescapeText(path) ?? path, {
-      parameters,
-      upload: Boolean(boundary),
-    });
-    if (digest !== offer.call) throw damaged("the request");
+    const agrees = (parameters: Parameters): boolean =>
+      digestOfCall(unescapeText(path) ?? path, { parameters, upload: Boolean(boundary) }) ===
+        offer.call;
+    if (!agrees(parameters) && !withoutAdded(parameters, parseQuery(inUrl, limits)).some(agrees)) {
+      throw damaged("the request");
+    }
   }
   const { args, options, encoding, timeout, cursor, resumed } = texts
     ? readQuery(route, { texts, word, lenient })
@@ -98,4 +102,17 @@ function parse(
   body?.readAhead();
   const upload = boundary ? readUpload(body!, { boundary, limits }) : undefined;
   return { path: route.path, args, options, upload, timeout, headers, encoding, cursor, resumed };
+}
+
+/**
+ * What a client may have sent, if a proxy has added parameters with new names at the ends of the
+ * URL's query. A client's own start with the mark.
+ */
+function withoutAdded(parameters: Parameters, inUrl: object): Parameters[] {
+  const names = Object.keys(inUrl);
+  const mark = names.indexOf("encoding");
+  return Array.from({ length: Math.min(names.length - mark, MOST_ADDED + 1) }, (_, after) => {
+    const added = new Set(names.filter((_, i) => i < mark || i >= names.length - after));
+    return parameters.filter(([name]) => !added.has(name));
+  });
 }

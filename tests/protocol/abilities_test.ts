@@ -199,3 +199,37 @@ Deno.test("a proxy may respell a URL, and may not change what it says", async ()
     assertEquals((await failure(tag(change))).code, "ERR_DAMAGED");
   }
 });
+
+Deno.test("a proxy may add parameters at either end of a query, and they count", async () => {
+  const app = command({
+    args: { word: arg.string({ variadic: true }) },
+    options: { region: option.string(), tier: option.int(), key: option.string({ secret: true }) },
+    run: ({ args, options }) => [...args.word, options.region, options.tier].join(),
+  });
+  const handler = createHandler(app);
+  const through = (change: (query: string) => string) =>
+    createClient(
+      app,
+      httpExecutor("localhost", {
+        fetch(request) {
+          const url = new URL(request.url);
+          url.search = change(url.search.slice(1));
+          return handler(new Request(url, request));
+        },
+      }),
+    );
+  const word = ["a", "b"];
+  for (const around of ["?&region=eu&tier=2", "region=eu&tier=2&?", "tier=2&?&region=eu"]) {
+    const client = through((query) => around.replace("?", query));
+    // With a secret, the client's own parameters are in the body.
+    for (const key of [undefined, "k"]) assertEquals(await client({ word, key }), ["a,b,eu,2"]);
+  }
+  const damages = [
+    (query: string) => `${query}&arg=c`,
+    (query: string) => `${query.replace("&arg=b", "")}&region=eu`,
+    (query: string) => query.replace("&", "&region=eu&"),
+  ];
+  for (const change of damages) {
+    assertEquals((await failure(through(change)({ word }))).code, "ERR_DAMAGED");
+  }
+});
