@@ -88,6 +88,8 @@ export interface Endpoint {
   readonly path: string;
   /** Answers a request, of any method, that has passed the server's guards and authentication. */
   fetch(request: Request, caller: Caller): Response | Promise<Response>;
+  /** Throws to keep the server from starting. It is called when all lazy commands are loaded. */
+  check?(): void;
 }
 
 /** Whoever sent a request to an endpoint. */

@@ -1,5 +1,4 @@
 import type { Command } from "../command/command.ts";
-import { loadTree } from "../command/tree.ts";
 import type { Endpoint, EndpointHost, Extension } from "../execute/extension.ts";
 import { messageOf } from "../util/words.ts";
 import { checkOffer } from "./offer.ts";
@@ -42,16 +41,12 @@ export function mcp(options: McpOptions = {}): Extension {
 }
 
 function endpointOf(host: EndpointHost, options: McpOptions): Endpoint {
-  const check = (): void => checkOffer(host.tree, options);
-  const loading = loadTree(host.tree);
-  if (loading) loading.then(check).catch(report);
-  else check();
   let opened: Promise<Endpoint["fetch"]> | undefined;
   const open = async (): Promise<Endpoint["fetch"]> => {
     try {
       return await (await import("./endpoint.ts")).openEndpoint(host, options);
     } catch (thrown) {
-      report(thrown);
+      console.error(`Error: ${messageOf(thrown)}`);
       const error = {
         code: -32603,
         message: "the MCP endpoint cannot start: see the server's log",
@@ -61,10 +56,7 @@ function endpointOf(host: EndpointHost, options: McpOptions): Endpoint {
   };
   return {
     path: options.path ?? "/mcp",
+    check: () => checkOffer(host.tree, options),
     fetch: async (request, caller) => await (await (opened ??= open()))(request, caller),
   };
-}
-
-function report(thrown: unknown): void {
-  console.error(`Error: ${messageOf(thrown)}`);
 }

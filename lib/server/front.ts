@@ -25,7 +25,10 @@ export class Front implements Site {
 
   constructor(tree: Command, options: PlanSettings) {
     const plan = this.plan = new Plan(tree, { options, closing: () => this.#closingSignal() });
-    const check = (): void => checkScopes(plan.grants, plan.root);
+    const check = (): void => {
+      checkScopes(plan.grants, plan.root);
+      for (const endpoint of plan.endpoints.values()) endpoint.check?.();
+    };
     this.started = loadTree(tree)?.then(check) ?? Promise.resolve(check());
     const failure = this.started.then(() => undefined, CommandError.from);
     this.#loading = Promise.all([import("./gateway.ts"), failure])

@@ -1,6 +1,14 @@
-import { assert, assertEquals, assertMatch, assertNotEquals, assertThrows } from "@std/assert";
+import {
+  assert,
+  assertEquals,
+  assertMatch,
+  assertNotEquals,
+  assertRejects,
+  assertThrows,
+} from "@std/assert";
 import { z } from "zod";
-import { arg, type Command, command, createHandler, option } from "../../mod.ts";
+import { arg, type Command, command, createHandler, lazy, option } from "../../mod.ts";
+import { serve } from "../../host.ts";
 import { mcp } from "../../mcp.ts";
 import probe from "../fixtures/probe.ts";
 import { peerOf, REVISIONS } from "./peer.ts";
@@ -80,6 +88,13 @@ Deno.test("two commands with one tool name are refused at start", () => {
     '"a b" and "a_b" would both be the tool "a_b"',
   );
   createHandler(tree, { extensions: [mcp({ exclude: ["a_b"] })] });
+});
+
+Deno.test("so are two of which one is lazy, as soon as it is loaded", async () => {
+  const a = lazy(() => Promise.resolve(nested(["b"])));
+  const tree = command({ commands: { a, a_b: leaf } });
+  await using server = serve(tree, { listen: "127.0.0.1:0", extensions: [mcp()] });
+  await assertRejects(() => server.finished, Error, '"a b" and "a_b" would both be the tool');
 });
 
 Deno.test("a variadic argument and a list option are arrays of their true items", async () => {
