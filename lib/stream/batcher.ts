@@ -30,9 +30,17 @@ export class Batcher {
   #overdue = false;
   #busy = false;
   #waiter: Deferred<void> | undefined;
+  /** How many more batches have been asked for than sent. */
+  #owed = 0;
+
+  /** Whether the reader has had every result and error, and has come back for more. */
+  get drained(): boolean {
+    return this.#owed > 0 && this.#batch.every(({ type }) => /^(head|note|progress)$/.test(type));
+  }
 
   /** Reads the next batch. */
   read(): Promise<Batch> {
+    this.#owed++;
     return this.#pipe.read();
   }
 
@@ -121,6 +129,7 @@ export class Batcher {
 
   #take(): Batch {
     const batch = this.#batch;
+    this.#owed--;
     this.#batch = [];
     this.#values = undefined;
     this.#weight = 0;

@@ -53,6 +53,11 @@ export class Channel implements Inlet, BatchSource {
     return this.#ended && { end: this.#ended, reports: this.#reports };
   }
 
+  /** Whether the consumer has had every result and error so far, and waits for more. */
+  get drained(): boolean {
+    return !this.#checking && this.#batcher.drained;
+  }
+
   read(): Promise<Batch> {
     return this.#batcher.read();
   }
