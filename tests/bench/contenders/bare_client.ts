@@ -2,6 +2,7 @@
  * The limit's client on Deno. It takes values with fetch. Transfers use a bare socket, since fetch
  * is slower there than cmdstream's own client.
  */
+import { expectManyBuffers } from "../../../lib/util/heap.ts";
 import { eachLine, runClient } from "./jobs.ts";
 import { CHUNK } from "./data.ts";
 
@@ -19,19 +20,22 @@ async function open(url: string, { target, length }: { target: string; length: n
   return socket;
 }
 
-/** Hands on each read of the body in a buffer of its own, since a consumer may keep it. */
+/** Hands on each read of the body in memory of its own, since a consumer may keep it. */
 async function readBody(socket: Deno.Conn, take: (chunk: Uint8Array) => void): Promise<void> {
   const byte = new Uint8Array(1);
   for (let head = ""; !head.endsWith("\r\n\r\n") && await socket.read(byte);) {
     head += String.fromCharCode(byte[0]!);
   }
-  while (true) {
-    const buffer = new Uint8Array(CHUNK);
+  for (let buffer = new Uint8Array();;) {
+    if (buffer.length < CHUNK / 2) buffer = new Uint8Array(4 * CHUNK);
     const count = await socket.read(buffer);
     if (count === null) return socket.close();
     take(buffer.subarray(0, count));
+    buffer = buffer.subarray(count);
   }
 }
+
+expectManyBuffers();
 
 await runClient((url) => {
   const lines = async (target: string) =>

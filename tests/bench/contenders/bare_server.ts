@@ -21,18 +21,30 @@ async function* tickLines(total: number): AsyncGenerator<Uint8Array> {
   for await (const time of ticks(total)) yield encoder.encode(JSON.stringify(time) + "\n");
 }
 
-/** It reads into one buffer over and over, which no server that hands the bytes on can. */
-async function drain(body: ReadableStream<Uint8Array>, { hash }: { hash: boolean }) {
-  const hasher = hash ? (await import("node:crypto")).createHash("sha256") : undefined;
+/** The limit reads into one buffer over and over, which no server that hands the bytes on can. */
+async function readInPlace(body: ReadableStream<Uint8Array>, take: (chunk: Uint8Array) => void) {
   const reader = body.getReader({ mode: "byob" });
-  let Size = 0;
   for (let buffer = new ArrayBuffer(4 * CHUNK);;) {
     const { done, value } = await reader.read(new Uint8Array(buffer));
-    if (done) return Response.json({ Size, Sha256: hasher?.digest("hex") });
-    Size += value.length;
-    hasher?.update(value);
+    if (done) return;
+    take(value);
     buffer = value.buffer;
   }
+}
+
+/** With the argument `plain`, it reads as most programs do, and could keep each chunk. */
+async function readPlainly(body: ReadableStream<Uint8Array>, take: (chunk: Uint8Array) => void) {
+  for await (const chunk of body) take(chunk);
+}
+
+async function drain(body: ReadableStream<Uint8Array>, { hash }: { hash: boolean }) {
+  const hasher = hash ? (await import("node:crypto")).createHash("sha256") : undefined;
+  let Size = 0;
+  await (Deno.args[0] === "plain" ? readPlainly : readInPlace)(body, (chunk) => {
+    Size += chunk.length;
+    hasher?.update(chunk);
+  });
+  return Response.json({ Size, Sha256: hasher?.digest("hex") });
 }
 
 Deno.serve(LOOPBACK, (request) => {

@@ -21,11 +21,13 @@ export interface Placement extends Setting {
   runtime?: keyof typeof RUNTIMES;
   /** What cmdstream serves on Deno. The probe by default. */
   module?: string;
+  /** Whether the limit's server on Deno reads an upload with `for await`. */
+  plain?: boolean;
 }
 
 export async function programOf(
   contender: Contender,
-  { role, runtime, module = PROBE, stack }: Placement & { role: "server" | "client" },
+  { role, runtime, module = PROBE, plain, stack }: Placement & { role: "server" | "client" },
 ): Promise<string[]> {
   const serves = role === "server";
   if (contender === "Go") {
@@ -44,7 +46,8 @@ export async function programOf(
   }[contender];
   const config = `--config=${name.startsWith("peers") ? PEER_CONFIG : `${ROOT}/deno.json`}`;
   const script = `${BENCH}/${name}_${role}.ts`;
-  if (!runtime) return [Deno.execPath(), "run", "-A", config, script];
+  const args = serves && plain ? ["plain"] : [];
+  if (!runtime) return [Deno.execPath(), "run", "-A", config, script, ...args];
   const bundle = `${stack.use(await tempDir()).path}/${role}.mjs`;
   await runOk([Deno.execPath(), "bundle", config, "-o", bundle, script]);
   return [await RUNTIMES[runtime].executable(), bundle];

@@ -2,7 +2,7 @@ import { runOk } from "../../support/process.ts";
 import { tempDir } from "../../support/temp.ts";
 import { CHUNK, expect, repeat } from "../contenders/data.ts";
 import { clientSampler, CURL, each, serverOf } from "../harness/processes.ts";
-import type { Placement } from "../harness/programs.ts";
+import type { Contender, Placement } from "../harness/programs.ts";
 import { atLeast, goalsBeside, type Workload } from "../harness/workload.ts";
 
 type Direction = "download" | "upload";
@@ -10,20 +10,40 @@ type Direction = "download" | "upload";
 const SHARE = { download: 0.95, upload: 0.9 };
 const MIB = 2 ** 20;
 
+type Entrant = Contender | "limit-plain";
+
+/** The limit reads an upload into one buffer. Its plain twin gets a new one for each chunk. */
+const LIMITS: Record<Direction, Entrant[]> = {
+  download: ["limit"],
+  upload: ["limit", "limit-plain"],
+};
+
+const contenderOf = (name: Entrant): Contender => name === "limit-plain" ? "limit" : name;
+
+const goalsOf = (job: Direction) => LIMITS[job].map((limit) => atLeast(SHARE[job], [limit]));
+
 /** From memory to memory, between a contender's own client and server. */
 export function transfer(job: Direction, runtime?: Placement["runtime"]): Workload {
+  const others: Entrant[] = runtime ? ["limit", "oRPC"] : [...LIMITS[job], "Go"];
   return {
     title: `${job === "upload" ? "Upload" : "Download"}, typed client${
       runtime ? `, ${runtime}` : ""
     }`,
     unit: "MiB/s",
     repeats: runtime && 3,
-    contenders: each(["cmdstream", "limit", runtime ? "oRPC" : "Go"], (name, setting) => {
+    contenders: each(["cmdstream", ...others], (name, setting) => {
       const size = setting.scaled((name === "Go" || name === "oRPC" ? 256 : 1024) * MIB);
       const figure = ({ seconds }: { seconds: number }) => size / MIB / seconds;
-      return clientSampler(name, { ...setting, runtime, job, size, figure });
+      return clientSampler(contenderOf(name), {
+        ...setting,
+        plain: name === "limit-plain",
+        runtime,
+        job,
+        size,
+        figure,
+      });
     }),
-    goals: runtime ? goalsBeside() : [atLeast(SHARE[job], ["limit"])],
+    goals: runtime ? goalsBeside() : goalsOf(job),
   };
 }
 
@@ -32,9 +52,10 @@ export function curlTransfer(job: Direction): Workload {
   return {
     title: job === "upload" ? "Upload from curl" : "Download to curl",
     unit: "MiB/s",
-    contenders: each(["cmdstream", "limit"], async (name, setting) => {
+    contenders: each(["cmdstream", ...LIMITS[job]], async (name, setting) => {
       const size = setting.scaled(512 * MIB);
-      const url = `${await serverOf(name, { ...setting, pinned: true })}/api/v0`;
+      const placement = { ...setting, plain: name === "limit-plain", pinned: true };
+      const url = `${await serverOf(contenderOf(name), placement)}/api/v0`;
       let flags = ["--output", "/dev/null", "--request", "POST", `${url}/bytes?size=${size}`];
       if (job === "upload") {
         const file = `${setting.stack.use(await tempDir()).path}/large`;
@@ -57,6 +78,6 @@ export function curlTransfer(job: Direction): Workload {
       await sample();
       return sample;
     }),
-    goals: [atLeast(SHARE[job], ["limit"])],
+    goals: goalsOf(job),
   };
 }
