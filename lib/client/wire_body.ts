@@ -4,7 +4,7 @@ import { LONGEST_STRETCH, SEAL_SIZE } from "../protocol/frames/protocol.ts";
 import { Sealer } from "../protocol/proof/sealer.ts";
 import { UploadWindow } from "../protocol/upload_window.ts";
 import { clientError } from "../stream/error.ts";
-import { coalesce, utf8 } from "../util/bytes.ts";
+import { coalesce, sizeOf, utf8 } from "../util/bytes.ts";
 import { iterate, pull, type Puller } from "../util/iterate.ts";
 import type { WireBody, WireRequest } from "./wire.ts";
 
@@ -43,7 +43,7 @@ export async function* bodyBatches(
       if (result.done) return;
       // A batch is shorter than a stretch, so a stretch never ends inside a boundary.
       const batch = sealer?.seal(result.value) ?? result.value;
-      await window.take(batch.reduce((size, chunk) => size + chunk.length, 0));
+      await window.take(sizeOf(batch));
       signal.throwIfAborted();
       yield batch;
     }

@@ -5,15 +5,30 @@ import type { Puller } from "../util/iterate.ts";
 const CR = 13;
 const LF = 10;
 const NOTHING = new Uint8Array();
-const PAIRS = 4096;
+const WORD = 4;
+const HASH_BITS = 14;
 
 /** The refusal of a body that is not multipart as RFC 2046 has it. */
 export function malformed(why: string): CommandError {
   return clientError(`the upload is cut short or malformed: ${why}`);
 }
 
-function pairAt(bytes: Uint8Array, at: number): number {
-  return (bytes[at]! << 4 ^ bytes[at + 1]! * 37) & PAIRS - 1;
+function viewOf({ buffer, byteOffset, length }: Uint8Array): DataView {
+  return new DataView(buffer, byteOffset, length);
+}
+
+function hashAt(view: DataView, at: number): number {
+  return Math.imul(view.getInt32(at, true), 0x9e3779b1) >>> 32 - HASH_BITS;
+}
+
+/** The first place, in steps, whose word has a mark. By itself, this loop compiles to half the time. */
+function nextMarked(
+  view: DataView,
+  { at, step, marks }: { at: number; step: number; marks: Uint8Array },
+): number {
+  const last = view.byteLength - WORD;
+  while (at <= last && marks[hashAt(view, at)] === 0) at = at + step | 0;
+  return at;
 }
 
 /**
@@ -23,8 +38,8 @@ function pairAt(bytes: Uint8Array, at: number): number {
 export class MultipartScanner {
   #source: Puller<Uint8Array>;
   #delimiter: Uint8Array;
-  /** Has a mark for each two bytes that follow each other in the delimiter. */
-  #pairs = new Uint8Array(PAIRS);
+  /** Has a mark for each four bytes that follow each other in the delimiter. */
+  #marks = new Uint8Array(2 ** HASH_BITS);
   #chunk: Uint8Array = NOTHING;
   #at = 0;
   /** How much of the delimiter has just passed, and how much of that was no content anyway. */
@@ -33,8 +48,8 @@ export class MultipartScanner {
 
   constructor(source: Puller<Uint8Array>, boundary: string) {
     this.#source = source;
-    const delimiter = this.#delimiter = utf8(`\r\n--${boundary}`);
-    for (let i = 0; i + 1 < delimiter.length; i++) this.#pairs[pairAt(delimiter, i)] = 1;
+    const view = viewOf(this.#delimiter = utf8(`\r\n--${boundary}`));
+    for (let i = 0; i + WORD <= view.byteLength; i++) this.#marks[hashAt(view, i)] = 1;
     this.beginContent();
   }
 
@@ -54,7 +69,7 @@ export class MultipartScanner {
         const start = this.#at;
         const end = this.#at = this.#find();
         if (end < this.#chunk.length) [this.#matched, this.#at] = [1, end + 1];
-        if (end - start === this.#chunk.length) return this.#chunk;
+        if (end - start === this.#chunk.length) return this.#giveChunk();
         if (end > start) return this.#chunk.subarray(start, end);
       } else if (this.#chunk[this.#at] === delimiter[this.#matched]) {
         this.#matched++;
@@ -95,6 +110,14 @@ export class MultipartScanner {
     return !result.done;
   }
 
+  /** A chunk that is all content is its reader's, who may transfer it. */
+  #giveChunk(): Uint8Array {
+    const chunk = this.#chunk;
+    this.#chunk = NOTHING;
+    this.#at = 0;
+    return chunk;
+  }
+
   /** What looked like a delimiter is content. No other can begin inside it, as it has one CR. */
   #giveUp(): Uint8Array {
     const held = this.#delimiter.slice(this.#borrowed, this.#matched);
@@ -103,21 +126,19 @@ export class MultipartScanner {
   }
 
   /**
-   * Where a delimiter begins, or as much of one as the chunk has room for. It looks at two bytes in
+   * Where a delimiter begins, or as much of one as the chunk has room for. It looks at four bytes in
    * each delimiter's length, and no look waits for the one before, so memory sets the pace.
    */
   #find(): number {
     const chunk = this.#chunk;
-    const pairs = this.#pairs;
-    const reach = this.#delimiter.length - 2;
-    const last = chunk.length - 1;
-    let at = this.#at + reach;
-    for (; at < last; at += reach + 1) {
-      if (pairs[pairAt(chunk, at)] === 0) continue;
+    const view = viewOf(chunk);
+    const reach = this.#delimiter.length - WORD;
+    for (let at = this.#at + reach;; at += reach + 1) {
+      at = nextMarked(view, { at, step: reach + 1, marks: this.#marks });
+      if (at + WORD > chunk.length) return this.#findBetween(at - reach, chunk.length);
       const found = this.#findBetween(at - reach, at + 1);
       if (found <= at) return found;
     }
-    return this.#findBetween(at - reach, chunk.length);
   }
 
   #findBetween(start: number, end: number): number {

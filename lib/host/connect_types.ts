@@ -15,7 +15,7 @@ export interface Tls {
 export interface Link {
   /** The next bytes, or null at the end. They are the reader's to keep. */
   read(): Promise<Uint8Array | null>;
-  /** Writes every byte, and waits while the other side is behind. */
+  /** Writes every byte, and waits while the other side is behind. Then the buffer is free again. */
   write(bytes: Uint8Array): Promise<void>;
   /** Says whether it keeps the process alive, as it does at first. */
   hold(held: boolean): void;

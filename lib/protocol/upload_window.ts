@@ -18,7 +18,7 @@ export const NOTICES = 5;
 export class UploadWindow implements UploadListener {
   /** Whether the answer has begun to arrive. */
   heard = false;
-  #onHeard: (() => void) | undefined;
+  #onHeard: ((nothing?: undefined) => void) | undefined;
   /** Since when the upload has been waiting for its source, if it is. */
   idleSince: number | undefined;
   #sent = 0;
@@ -38,8 +38,8 @@ export class UploadWindow implements UploadListener {
     // A race with one lasting promise would keep the result of each work alive.
     return new Promise((resolve) => {
       work.then(resolve, resolve);
-      this.#onHeard = () => resolve(undefined);
-      if (this.heard) this.#onHeard();
+      this.#onHeard = resolve;
+      if (this.heard) resolve(undefined);
     });
   }
 

@@ -1,9 +1,9 @@
 import { isStream, pull, type Puller } from "../util/iterate.ts";
 import { ignore } from "../util/turn.ts";
 
-/** A read starts small, for a sender of small chunks, and follows the size of what comes. */
+/** A read starts small, for a sender of small chunks, and grows while reads fill it. */
 const SMALLEST_READ = 4 * 1024;
-const LARGEST_READ = 128 * 1024;
+const LARGEST_READ = 256 * 1024;
 /** Room for an HTTP chunk's framing, without which a chunk of a usual size takes one read more. */
 const FRAMING = 32;
 /** A burst ends by itself after 128 full reads. This is for other runtimes. */
@@ -61,7 +61,6 @@ class BurstReader implements BodySource {
   #size = SMALLEST_READ;
   #buffer = new ArrayBuffer(SMALLEST_READ + FRAMING);
   #pending: Promise<Read> | undefined;
-  #shortReads = 0;
 
   constructor(reader: ReadableStreamBYOBReader, largestBurst: number) {
     this.#reader = reader;
@@ -89,17 +88,12 @@ class BurstReader implements BodySource {
   }
 
   #read(): Promise<Read> {
-    return this.#pending ??= this.#reader.read(
-      new Uint8Array(this.#buffer, 0, this.#size + FRAMING),
-    );
+    return this.#pending ??= this.#reader.read(new Uint8Array(this.#buffer));
   }
 
   #adapt({ length, buffer }: Uint8Array<ArrayBuffer>): void {
-    this.#shortReads = length <= this.#size / 2 + FRAMING ? this.#shortReads + 1 : 0;
-    if (length === this.#size + FRAMING) this.#size = Math.min(this.#size * 2, LARGEST_READ);
-    else if (this.#shortReads > 2) this.#size = Math.max(this.#size / 2, SMALLEST_READ);
-    const fits = this.#size + FRAMING <= buffer.byteLength;
-    this.#buffer = fits ? buffer : new ArrayBuffer(this.#size + FRAMING);
+    const grows = length >= this.#size - FRAMING && this.#size < LARGEST_READ;
+    this.#buffer = grows ? new ArrayBuffer((this.#size *= 2) + FRAMING) : buffer;
     this.#pending = undefined;
   }
 }

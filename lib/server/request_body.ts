@@ -3,6 +3,7 @@ import { damaged, Unsealer } from "../protocol/proof/unsealer.ts";
 import { clientError, CommandError } from "../stream/error.ts";
 import { type Limits, overLimit } from "../stream/limits.ts";
 import { concat } from "../util/bytes.ts";
+import { expectManyBuffers, LONG_RUN } from "../util/heap.ts";
 import type { Puller } from "../util/iterate.ts";
 import { Joiner } from "../util/joiner.ts";
 import { after, type Deferred, deferred } from "../util/turn.ts";
@@ -178,15 +179,17 @@ export class RequestBody implements Puller<Uint8Array> {
   }
 
   #accept = (chunk: Uint8Array, borrowed: boolean): void => {
-    this.received += chunk.length;
+    if ((this.received += chunk.length) > LONG_RUN) expectManyBuffers();
     // After an error it is thrown away, and still paces the reading.
     if (this.#error) this.#queued += chunk.length;
     else if (this.#unsealer) this.#unseal(chunk, borrowed);
     else if (borrowed && chunk.length < SHORT_READ) this.#joiner.add(chunk);
     else if (chunk.length > 0) {
       this.#keepJoined();
-      this.#keep(borrowed ? chunk.slice() : chunk);
+      this.#keep(borrowed ? new Uint8Array(chunk) : chunk);
     }
+    // The reader need not wait for the end of a burst, by which the bytes have left the cache.
+    if (this.#queued >= SHORT_READ) this.#wake();
   };
 
   #unseal(chunk: Uint8Array, borrowed: boolean): void {

@@ -16,16 +16,24 @@ export function toBytes(chunk: Chunk): Uint8Array {
   return typeof chunk === "string" ? utf8(chunk) : chunk;
 }
 
+/** How many bytes some chunks hold. */
+export function sizeOf(chunks: readonly Uint8Array[]): number {
+  return chunks.reduce((size, chunk) => size + chunk.length, 0);
+}
+
 /** Joins chunks. A lone chunk is returned as it is. */
 export function concat(chunks: readonly Uint8Array[]): Uint8Array {
-  if (chunks.length === 1) return chunks[0]!;
-  const whole = new Uint8Array(chunks.reduce((n, c) => n + c.length, 0));
+  return chunks.length === 1 ? chunks[0]! : concatInto(new Uint8Array(sizeOf(chunks)), chunks);
+}
+
+/** Copies chunks end to end into a buffer, and returns the part that they fill. */
+export function concatInto(buffer: Uint8Array, chunks: readonly Uint8Array[]): Uint8Array {
   let at = 0;
   for (const chunk of chunks) {
-    whole.set(chunk, at);
+    buffer.set(chunk, at);
     at += chunk.length;
   }
-  return whole;
+  return buffer.subarray(0, at);
 }
 
 /** From this size on, a write of its own is cheaper than a copy. */

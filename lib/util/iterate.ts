@@ -6,6 +6,8 @@ export type Source<T> = Iterable<T> | AsyncIterable<T> | ReadableStream<T>;
 /** Pulls items from a source, and can let go of it at any moment. */
 export interface Puller<T> {
   next(): IteratorResult<T, unknown> | Promise<IteratorResult<T, unknown>>;
+  /** Takes the items that have come together with the last one, which saves a wait for each. */
+  atHand?(): T[];
   /** Lets go of the source. Never rejects. */
   release(reason?: unknown): Promise<void>;
 }
@@ -62,8 +64,9 @@ export function streamOf<T>(puller: Puller<T>): ReadableStream<T> {
     async pull(controller): Promise<void> {
       const result = await puller.next();
       if (!open) return;
-      if (result.done) controller.close();
-      else controller.enqueue(result.value);
+      if (result.done) return controller.close();
+      controller.enqueue(result.value);
+      for (const item of puller.atHand?.() ?? []) controller.enqueue(item);
     },
     cancel(reason): void {
       open = false;

@@ -2,7 +2,8 @@ import type { Link } from "../../host/connect_types.ts";
 import { Http1Decoder } from "../../protocol/http1_decoder.ts";
 import { listIn } from "../../protocol/http1_fields.ts";
 import { intact } from "../../stream/chunks.ts";
-import { coalesce } from "../../util/bytes.ts";
+import { concatInto, sizeOf } from "../../util/bytes.ts";
+import { expectManyBuffers, LONG_RUN } from "../../util/heap.ts";
 import { ignore } from "../../util/turn.ts";
 import type { Destination } from "../connect_options.ts";
 import type { Send, WireRequest, WireResponse } from "../wire.ts";
@@ -76,13 +77,14 @@ function headersOf(request: WireRequest, usual: Record<string, string>): Record<
 
 async function sendBody(link: Link, request: WireRequest): Promise<void> {
   const { bodyBatches } = await import("../wire_body.ts");
-  // A batch is one chunk, since Deno's server reads large chunks twice as fast.
+  let buffer = new Uint8Array();
+  // A batch is one chunk and one write. The copy costs less than a system call for each piece.
   for await (const batch of bodyBatches(request)) {
-    const size = batch.reduce((sum, piece) => sum + piece.length, 0);
+    const size = sizeOf(batch);
     if (size === 0) continue;
-    for (const piece of coalesce([latin1(`${size.toString(16)}\r\n`), ...batch, CRLF])) {
-      await link.write(piece);
-    }
+    const pieces = [latin1(`${size.toString(16)}\r\n`), ...batch, CRLF];
+    if (buffer.length < sizeOf(pieces)) buffer = new Uint8Array(2 * sizeOf(pieces));
+    await link.write(concatInto(buffer, pieces));
   }
   await link.write(latin1("0\r\n\r\n"));
 }
@@ -93,6 +95,7 @@ class Exchange {
   #reading: Promise<Uint8Array | null> | undefined;
   #decoder = new Http1Decoder();
   #pieces: Uint8Array[] = [];
+  #received = 0;
   #failure: { error: unknown } | undefined;
 
   /** `reading` is a read that is under way already. */
@@ -114,7 +117,11 @@ class Exchange {
       status: decoder.status,
       header: (name) => decoder.headers.get(name),
       trailer: (name) => decoder.trailers.get(name),
-      body: { next: () => this.#next(), release: () => Promise.resolve() },
+      body: {
+        next: () => this.#next(),
+        atHand: () => this.#pieces.splice(0).map(intact),
+        release: () => Promise.resolve(),
+      },
     };
   }
 
@@ -124,6 +131,7 @@ class Exchange {
     try {
       const chunk = await reading;
       if (!chunk) return this.#decoder.end();
+      if ((this.#received += chunk.length) > LONG_RUN) expectManyBuffers();
       for (const piece of this.#decoder.push(chunk)) this.#pieces.push(piece);
     } catch (error) {
       this.#failure = { error };
