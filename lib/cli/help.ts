@@ -14,7 +14,7 @@ import {
 import { printable } from "../util/printable.ts";
 import { type Paint, painter } from "./paint.ts";
 import type { LineSettings } from "./settings.ts";
-import { fill, widthOf, wrap } from "./wrap.ts";
+import { fill, loadWidths, widthOf, wrap } from "./wrap.ts";
 
 /** How help is shown. */
 export interface HelpOptions {
@@ -32,10 +32,18 @@ type Options = Readonly<Record<string, Option>>;
 type Row = [term: string, text: string];
 
 /** The help of a command. */
-export function helpFor(route: RouteNode, { settings, long, on }: HelpOptions): string {
+export async function helpFor(route: RouteNode, options: HelpOptions): Promise<string> {
+  const { settings: { io }, on } = options;
+  await loadWidths(layOut(route, { ...options, paint: painter(false) }).replaceAll("\n", ""));
+  return layOut(route, { ...options, paint: painter(io[on].isTerminal() && io.color) });
+}
+
+function layOut(
+  route: RouteNode,
+  { settings, long, on, paint }: HelpOptions & { paint: Paint },
+): string {
   const { name, io, version, config } = settings;
   const terminal = io[on].isTerminal();
-  const paint = painter(terminal && io.color);
   const {
     summary,
     description,

@@ -142,6 +142,7 @@ export class Screen {
 
   async #draw(): Promise<void> {
     const { Meter, progressLine } = await import("./progress_line.ts");
+    await (await import("./wrap.ts")).loadWidths();
     this.#cancelDraw = undefined;
     if (this.#closed || this.#midLine) return;
     const { io } = this;

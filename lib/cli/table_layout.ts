@@ -4,7 +4,7 @@ import { type Batch, type BatchSource, type CallEvent, endOf } from "../stream/e
 import { after, deferred } from "../util/turn.ts";
 import { painter } from "./paint.ts";
 import type { Cell } from "./table.ts";
-import { clip, widthOf } from "./wrap.ts";
+import { clip, loadWidths, widthOf } from "./wrap.ts";
 
 /** The first rows are held for this long, or up to this many batches, to measure the columns. */
 const GATHER_MS = 300;
@@ -111,6 +111,7 @@ export function laidOut(
           ? event.values.flatMap((json): Cell[][] => JSON.parse(json as string))
           : []
       );
+      await loadWidths(columns.map(headerOf).concat(rows.flat(2).map(({ text }) => text)).join(""));
       layout.measure(rows.flat());
       return events.flatMap((event, i): CallEvent[] => {
         if (event.type === "values") return [{ ...event, values: layout.lines(rows[i]!) }];

@@ -1,12 +1,25 @@
-import stringWidth from "string-width";
+/** Text in which each character takes one column. */
+const NARROW = /^[ -~\u2026]*$/;
 
-/** How many columns text takes in a terminal. */
+let stringWidth: ((text: string) => number) | undefined;
+
+/**
+ * Gets ready to measure some text, or any if none is given. The tables of widths take longer to
+ * load than all else that help needs, so plain text goes without.
+ */
+export async function loadWidths(text?: string): Promise<void> {
+  if (stringWidth || (text !== undefined && NARROW.test(text))) return;
+  stringWidth = (await import("string-width")).default;
+}
+
+/** How many columns text takes in a terminal, after {@linkcode loadWidths}. */
 export function widthOf(text: string): number {
-  return stringWidth(text);
+  return stringWidth && !NARROW.test(text) ? stringWidth(text) : text.length;
 }
 
 /** The longest start of some text that fits, and at least one character. */
 function fit(text: string, width: number): string {
+  if (NARROW.test(text)) return text.slice(0, Math.max(width, 1));
   let kept = "";
   let used = 0;
   for (const { segment } of new Intl.Segmenter().segment(text)) {

@@ -1,7 +1,7 @@
 import { assert, assertEquals } from "@std/assert";
 import { painter } from "../../lib/cli/paint.ts";
 import { Meter, progressLine } from "../../lib/cli/progress_line.ts";
-import { widthOf } from "../../lib/cli/wrap.ts";
+import { loadWidths, widthOf } from "../../lib/cli/wrap.ts";
 import { command } from "../../mod.ts";
 import { recordCli } from "../../testing.ts";
 
@@ -24,6 +24,7 @@ Deno.test("a table lines up by display width, with numbers to the right", async 
 Deno.test("a table fits any terminal, cuts no number, and says what it leaves out", async () => {
   for (let columns = 10; columns < 45; columns++) {
     const { stdout, stderr } = await onTerminal(columns);
+    await loadWidths();
     assert(stdout.split("\n").every((line) => widthOf(line) <= columns), stdout);
     assert(stdout.includes("1234567") || stderr.includes("EXIT CODE"), stdout);
   }
