@@ -1,3 +1,4 @@
+import { loadTree } from "../command/tree.ts";
 import type { Extension } from "../execute/extension.ts";
 import { disk, lstatIfAny } from "../host/disk.ts";
 import { serve, type ServeSettings } from "../server/serve.ts";
@@ -42,6 +43,8 @@ function logFault(error: CommandError): void {
 export async function serveApi({ program }: Managed, options: ApiOptions): Promise<Api> {
   const { place, env, own, watcher } = options;
   const { middleware = [], extensions = [], limits } = program.settings;
+  // What is wrong with a lazy command then fails the start, of which the client hears.
+  await loadTree(program.tree);
   // The address stays the same, so that a stream can resume across a restart. The server listens
   // under another name first, since it removes that name as it ends, whoever has it by then.
   const stable = socketIn(place.sockets, "api");
