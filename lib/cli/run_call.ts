@@ -12,7 +12,6 @@ import type { End } from "../stream/events.ts";
 import { resolveLimits } from "../stream/limits.ts";
 import { Outcome } from "../stream/outcome.ts";
 import { closeAfter } from "../stream/pipes.ts";
-import type { CallControl } from "../stream/views.ts";
 import { atMost } from "../util/turn.ts";
 import type { Bookmark } from "./cursor.ts";
 import { destinationOf } from "./destination.ts";
@@ -46,8 +45,9 @@ class LineCall {
   /** What goes to the screen. */
   readonly #shown: Channel;
   /** What the command runs on, which is another channel if there is a display hook. */
-  #running: CallControl;
+  #running: Channel;
   #input: Bound | undefined;
+  #local = false;
   #graceful = false;
   /** The exit code of the signal that came, if one did. */
   #signalled: number | undefined;
@@ -99,6 +99,7 @@ class LineCall {
     return this.#plan.session.settings.io.onInterrupt({
       graceful: this.#graceful,
       waits: () => this.#running.stopper.watched,
+      mayExit: () => this.#mayExit(),
       stop: (exitCode) => {
         this.#signalled = exitCode;
         const reason = new CommandError("interrupted", { kind: "canceled" });
@@ -106,6 +107,15 @@ class LineCall {
         else this.#shown.stop(reason);
       },
     });
+  }
+
+  /** A command in this process may end by `exit(0)`, and a display hook when the call has ended. */
+  #mayExit(): boolean {
+    const { display, arrange } = this.#plan.form;
+    const { ending, started } = this.#running;
+    // A hook or a table may be holding values back.
+    const done = ending ? !ending.end.error : this.#local && !(started && (display || arrange));
+    return done && this.#shown.drained;
   }
 
   async #start(options: Texts): Promise<void> {
@@ -137,6 +147,7 @@ class LineCall {
     this.#input = bound;
     if (shown.stopper.reason) throw shown.stopper.reason;
     const { executor, local } = await destinationOf(route, session);
+    this.#local = local;
     this.#graceful = local && Boolean(route.command.graceful);
     this.#listen();
     if (shown.stopper.reason) throw shown.stopper.reason;

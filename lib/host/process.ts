@@ -15,7 +15,7 @@ export const CLEANUP_MS = 2000;
 const CODES: Record<Signal, number> = { SIGHUP: 129, SIGINT: 130, SIGTERM: 143, SIGBREAK: 149 };
 
 const DRAINED = "the command cannot finish: it awaits a promise that nothing is left to settle";
-const EXITED = "something called exit(0) before the command had finished";
+const EXITED = "something called exit(0) before all of the output was written";
 
 let current: Interrupt | undefined;
 let received: Signal | undefined;
@@ -82,8 +82,8 @@ export function processIo(): Io {
 }
 
 /**
- * Does the work of this process, and ends it with the code that the work returns. However else it
- * ends, it is not with 0. It never waits for a read of stdin or a stray timer.
+ * Does the work of this process, and ends it with the code that the work returns. Only an exit that
+ * loses nothing can also end it with 0. It never waits for a read of stdin or a stray timer.
  */
 export async function runProcess(
   work: (args: string[], io: Io) => Promise<number>,
@@ -97,7 +97,8 @@ export async function runProcess(
     },
     exiting(code): number {
       // A command that serves has no other work than to run until it is told to stop.
-      const cut = code === 0 && !ending && !current?.graceful;
+      const whole = current?.graceful || (!received && (!current || current.mayExit?.()));
+      const cut = code === 0 && !ending && !whole;
       tidy(cut && !received ? EXITED : undefined);
       return !cut ? code : received ? CODES[received] : EXIT.failure;
     },

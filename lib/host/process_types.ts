@@ -38,6 +38,8 @@ export interface Interrupt {
   stop(exitCode: number): void;
   /** Whether it may be waiting for that, so that a process with nothing else to do must go on. */
   waits?(): boolean;
+  /** Whether an exit now would lose none of its output, and hide no failure. */
+  mayExit?(): boolean;
 }
 
 /**

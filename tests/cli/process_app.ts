@@ -3,14 +3,15 @@ import { runCli } from "../../cli.ts";
 import { arg, command, lazy, option } from "../../mod.ts";
 import probe from "../fixtures/probe.ts";
 
+const { existsSync, writeSync } = process.getBuiltinModule?.("node:fs") ?? {};
 const sleep = (ms: number) => new Promise((resolve) => setTimeout(resolve, ms));
 const forever = () => new Promise<never>(() => {});
+const reloaded = () => console.log("reloaded");
 const aborted = (signal: AbortSignal) =>
   new Promise((resolve) => signal.addEventListener("abort", resolve));
 
 /** Keeps the event loop waiting until the test makes a file. */
 function block(until: string) {
-  const { existsSync, writeSync } = process.getBuiltinModule("node:fs");
   writeSync(2, "blocked\n");
   for (const giveUp = Date.now() + 30_000; !existsSync(until) && Date.now() < giveUp;) {
     Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 10);
@@ -39,6 +40,35 @@ const app = command({
     exit: command({
       args: { code: arg.int() },
       run: ({ args }): string => process.exit(args.code),
+    }),
+    "exit-before": command({ preRun: () => void process.exit(0), run: () => "ran" }),
+    "exit-after": command({
+      options: { until: option.string() },
+      async run({ options }, out) {
+        await out.emit("first");
+        if (options.until) {
+          while (!existsSync(options.until)) await sleep(20);
+          await sleep(250);
+        }
+        process.exit(0);
+      },
+    }),
+    "exit-held": command({
+      async run(_, out) {
+        await out.emit("first");
+        await sleep(20);
+        process.exit(0);
+      },
+      display: async (response, out) => await out.emit((await response).join()),
+    }),
+    reload: command({
+      args: { when: arg.choice(["early", "late"]) },
+      preRun: ({ args }) => void (args.when === "early" && process.on("SIGHUP", reloaded)),
+      async run({ args, signal }, out) {
+        if (args.when === "late") process.on("SIGHUP", reloaded);
+        await out.emit("waiting");
+        await aborted(signal);
+      },
     }),
     "exit-code": command({ run: () => void (process.exitCode = 7) }),
     reject: command({ run: () => void Promise.reject(new Error("stray")) }),

@@ -15,6 +15,8 @@ type Case = (app: string[]) => Promise<void>;
 /** Deno speaks for itself under a top-level await. */
 const DRAINED = /nothing is left to settle|promise never resolved/;
 
+const EXITED = /^Error: something called exit\(0\) before all of the output was written\n$/;
+
 async function signalled(argv: string[], signal: Deno.Signal) {
   await using child = new Background(argv, { timeout: 60_000 });
   await child.printed(/waiting/);
@@ -34,9 +36,10 @@ export const PROCESS_CASES: Record<string, Case> = {
     }));
   },
 
-  async "an exit or a stray error in a command is never a success"(app) {
+  async "an exit that loses output, or a stray error, is never a success"(app) {
     const cases = [
-      ["exit 0", 1, /^Error: something called exit\(0\) before the command had finished\n$/],
+      ["exit 0", 0, /^$/],
+      ["exit-after", 1, EXITED],
       ["exit 5", 5, /^$/],
       ["exit-code", 7, /^$/],
       ["reject", 1, /stray/],
@@ -110,6 +113,32 @@ export const SLOW_PROCESS_CASES: Record<string, Case> = {
     await using dir = await tempDir();
     const script = `trap '' XFSZ; ulimit -f 20000; ${shellWords(app)} bytes --size 20480001 > out`;
     assert((await run(["bash", "-c", script], { cwd: dir.path })).code !== 0);
+  },
+
+  async "exit(0) is a success when nothing is left to write"(app) {
+    assertEquals((await run([...app, "exit-before"])).code, 0);
+    const held = await run([...app, "exit-held"]);
+    assertEquals([held.code, held.stdout], [1, ""]);
+    assertMatch(held.stderr, EXITED);
+
+    await using dir = await tempDir();
+    await using child = new Background([...app, "exit-after", `--until=${dir.path}/go`]);
+    await child.printed(/first/);
+    await Deno.writeTextFile(`${dir.path}/go`, "");
+    assertEquals([await child.exited, child.stderr], [0, ""]);
+  },
+
+  async "an application that listens for a hang-up keeps it"(app) {
+    for (const when of ["early", "late"]) {
+      await using child = new Background([...app, "reload", when]);
+      for (const seen of [/waiting/, /reloaded/]) {
+        await child.printed(seen);
+        child.kill("SIGHUP");
+      }
+      await child.printed(/reloaded\nreloaded/);
+      child.kill("SIGTERM");
+      assertEquals(await child.exited, 143, when);
+    }
   },
 
   async "a command that waits only for its signal goes on waiting"(app) {

@@ -94,8 +94,25 @@ function unbind(): void {
   for (const each of bound) Deno.removeSignalListener(...each);
 }
 
+/** Deno tells of listeners only by its resources: one for each signal that has any. */
+function resourceCount(): number {
+  const inner = Reflect.get(Deno, Reflect.get(Deno, "internal") ?? "");
+  const resources = inner?.core?.resources?.();
+  return resources ? Object.keys(resources).length : NaN;
+}
+
+/** An application that listens for a hang-up, to read its settings again for instance, keeps it. */
+function claim([signal, listener]: [Signal, () => void]): boolean {
+  Deno.removeSignalListener(signal, listener);
+  const before = signal === "SIGHUP" ? resourceCount() : NaN;
+  Deno.addSignalListener(signal, listener);
+  if (signal !== "SIGHUP" || resourceCount() !== before) return true;
+  Deno.removeSignalListener(signal, listener);
+  return false;
+}
+
 function bind(): void {
-  for (const each of bound) Deno.addSignalListener(...each);
+  bound.forEach(claim);
 }
 
 /**
@@ -161,7 +178,11 @@ export const half: ProcessHalf = {
     const signals: Signal[] = Deno.build.os === "windows"
       ? ["SIGINT", "SIGBREAK"]
       : ["SIGINT", "SIGTERM", "SIGHUP"];
-    bound = listener ? signals.map((signal) => [signal, () => listener(signal)]) : [];
+    bound = listener
+      ? signals.map((signal, i) => [signal, () => {
+        if (signal !== "SIGHUP" || claim(bound[i]!)) listener(signal);
+      }])
+      : [];
     bind();
   },
   watch(watch): void {

@@ -91,6 +91,15 @@ function unbind(): void {
   for (const each of bound) process.off(...each);
 }
 
+/** An application that listens for a hang-up, to read its settings again for instance, keeps it. */
+function isShared(signal: Signal, ours: number): boolean {
+  return signal === "SIGHUP" && process.listenerCount(signal) > ours;
+}
+
+function leaveHangUp(): void {
+  process.off(...bound.pop()!);
+}
+
 /** This process, on Node and Bun. */
 export const half: ProcessHalf = {
   args: () => process.argv.slice(2),
@@ -116,7 +125,9 @@ export const half: ProcessHalf = {
     const signals: Signal[] = process.platform === "win32"
       ? ["SIGINT", "SIGBREAK", "SIGHUP"]
       : ["SIGINT", "SIGTERM", ...ignoresHangUp() ? [] : ["SIGHUP" as const]];
-    bound = listener ? signals.map((signal) => [signal, () => listener(signal)]) : [];
+    const hear = (signal: Signal): void => isShared(signal, 1) ? leaveHangUp() : listener!(signal);
+    const free = listener ? signals.filter((signal) => !isShared(signal, 0)) : [];
+    bound = free.map((signal) => [signal, () => hear(signal)]);
     for (const each of bound) process.on(...each);
   },
   watch({ drained, exiting }): void {
