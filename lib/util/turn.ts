@@ -18,6 +18,41 @@ export function onNextTurn(callback: () => void): () => void {
   return () => clearTimeout(handle);
 }
 
+/** Ways to wait without timers, which a host lends to a process that may be short-lived. */
+export interface Loan {
+  onTurn: typeof onNextTurn;
+  /** A delay that does not keep the process alive. */
+  delay(ms: number): Promise<unknown>;
+}
+
+let loan: Loan | undefined;
+/** About so many lent turns take as long as loading Deno's timers does. */
+let turnsLeft = 100;
+/** A process that has waited this long can afford to load them. */
+const LENT_MS = 200;
+
+/** Spares this process its timers for as long as that pays. */
+export function lend(ways: Loan): void {
+  loan = ways;
+}
+
+/** Calls back on the next turn by the cheapest means, which may not look at the sockets. */
+export function onAnyTurn(callback: () => void): () => void {
+  return loan && turnsLeft-- > 0 ? loan.onTurn(callback) : onNextTurn(callback);
+}
+
+/** {@linkcode after}, for a long wait during which something else keeps the process alive. */
+export function afterUnseen(ms: number, callback: () => void): () => void {
+  if (!loan || turnsLeft <= 0 || ms < LENT_MS) return after(ms, callback);
+  let cancel: (() => void) | undefined = ignore;
+  loan.delay(LENT_MS).then(() => {
+    if (!cancel) return;
+    turnsLeft = 0;
+    cancel = after(ms - LENT_MS, callback);
+  });
+  return () => cancel = void cancel?.();
+}
+
 /** Resolves on the next turn of the event loop. */
 export function nextTurn(): Promise<void> {
   return new Promise((resolve) => onNextTurn(resolve));
@@ -65,6 +100,7 @@ export function deferred<T>(): Deferred<T> {
  * of whatever touched them. A server, whose calls begin outside any microtask, loads them first.
  */
 export function loadLazyGlobals(): unknown[] {
+  loan = undefined;
   return [
     setTimeout,
     (globalThis as unknown as Immediates).setImmediate,

@@ -1,3 +1,4 @@
+import { lend } from "../../util/turn.ts";
 import type { ProcessHalf, Signal, Sink, Watch } from "../process_types.ts";
 
 /** The size of a read of stdin, which is what a pipe holds. */
@@ -17,6 +18,25 @@ let bound: [Signal, () => void][] = [];
 function unseenDelay(ms: number): Promise<unknown> {
   const cell = new Int32Array(new SharedArrayBuffer(4));
   return Promise.resolve(Atomics.waitAsync(cell, 0, 0, ms).value);
+}
+
+/** A message gives the event loop a whole turn. A timer would too, but takes 10 ms to load. */
+function afterMessage(callback: () => void): () => void {
+  const { port1, port2 } = new MessageChannel();
+  let waiting = true;
+  const cancel = (): void => {
+    waiting = false;
+    port1.close();
+  };
+  port1.addEventListener("message", () => {
+    if (!waiting) return;
+    cancel();
+    callback();
+  });
+  port1.start();
+  port2.postMessage(0);
+  port2.close();
+  return cancel;
 }
 
 /** Counts the use of a stream as a sign of life. */
@@ -101,18 +121,22 @@ function resourceCount(): number {
   return resources ? Object.keys(resources).length : NaN;
 }
 
-/** An application that listens for a hang-up, to read its settings again for instance, keeps it. */
-function claim([signal, listener]: [Signal, () => void]): boolean {
-  Deno.removeSignalListener(signal, listener);
-  const before = signal === "SIGHUP" ? resourceCount() : NaN;
-  Deno.addSignalListener(signal, listener);
-  if (signal !== "SIGHUP" || resourceCount() !== before) return true;
-  Deno.removeSignalListener(signal, listener);
-  return false;
+function bind(): void {
+  for (const each of bound) {
+    const before = each[0] === "SIGHUP" && resourceCount();
+    Deno.addSignalListener(...each);
+    if (before && before === resourceCount()) Deno.removeSignalListener(...each);
+  }
 }
 
-function bind(): void {
-  bound.forEach(claim);
+/** An application that listens for a hang-up, to read its settings again for instance, keeps it. */
+function yieldHangUp(): void {
+  const { addSignalListener } = Deno;
+  Deno.addSignalListener = (signal, listener) => {
+    addSignalListener(signal, listener);
+    const [, ours] = bound.find(([name]) => name === "SIGHUP") ?? [];
+    if (signal === "SIGHUP" && ours && ours !== listener) Deno.removeSignalListener(signal, ours);
+  };
 }
 
 /**
@@ -178,11 +202,7 @@ export const half: ProcessHalf = {
     const signals: Signal[] = Deno.build.os === "windows"
       ? ["SIGINT", "SIGBREAK"]
       : ["SIGINT", "SIGTERM", "SIGHUP"];
-    bound = listener
-      ? signals.map((signal, i) => [signal, () => {
-        if (signal !== "SIGHUP" || claim(bound[i]!)) listener(signal);
-      }])
-      : [];
+    bound = listener ? signals.map((signal) => [signal, () => listener(signal)]) : [];
     bind();
   },
   watch(watch): void {
@@ -192,16 +212,11 @@ export const half: ProcessHalf = {
       if (code !== Deno.exitCode) Deno.exit(code);
     });
     if (Deno.stdin.isTerminal()) mendPrompt();
+    yieldHangUp();
+    lend({ onTurn: afterMessage, delay: unseenDelay });
     letDenoLook(watch);
   },
-  // A message gives the event loop a whole turn. A timer would too, but takes 10 ms to load.
-  settle: () =>
-    new Promise((resolve) => {
-      const { port1, port2 } = new MessageChannel();
-      port1.addEventListener("message", () => resolve());
-      port1.start();
-      port2.postMessage(0);
-    }),
+  settle: () => new Promise((resolve) => void afterMessage(resolve)),
   lastWords: (text) => void Deno.stderr.writeSync(new TextEncoder().encode(text)),
   exit(code, signal): never {
     if (!signal) return Deno.exit(code);
