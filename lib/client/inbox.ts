@@ -1,6 +1,11 @@
 import { type CommandError, protocolError } from "../stream/error.ts";
-import type { Batch, BatchSource, CallEvent, Head } from "../stream/events.ts";
-import { isMediaType } from "../stream/output_shape.ts";
+import {
+  type Batch,
+  type BatchSource,
+  type CallEvent,
+  type Head,
+  isMediaType,
+} from "../stream/events.ts";
 import { Stopper } from "../stream/stopper.ts";
 import type { Sink } from "../stream/views.ts";
 

@@ -19,16 +19,6 @@ export function errorToJson({ message, kind, code, details }: CommandError): Err
   }
 }
 
-/** Reads an {@linkcode ErrorJson}. A kind from a later version is `normal`. */
-export function errorFromJson(json: unknown): CommandError {
-  const { message, kind, code, details } = Object(json) as Partial<ErrorJson>;
-  return new CommandError(typeof message === "string" ? message : "unknown error", {
-    kind: ERROR_KINDS.includes(kind!) ? kind : "normal",
-    code: typeof code === "string" ? code : undefined,
-    details,
-  });
-}
-
 const GO_KINDS = /* @__PURE__ */ ERROR_KINDS.slice(0, 5);
 
 /** An error as a line in Go's shape. The kinds that Go lacks have code 0. */

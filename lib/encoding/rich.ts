@@ -1,6 +1,5 @@
-import { misuse, protocolError } from "../stream/error.ts";
-import { quote } from "../util/words.ts";
-import { parseExact, stringifyExact } from "./json.ts";
+import { misuse } from "../stream/error.ts";
+import { stringifyExact } from "./json.ts";
 
 /** Deeper than any value that JSON.stringify can write, so only a cycle gets here. */
 const MAX_DEPTH = 2000;
@@ -41,14 +40,6 @@ export function toBase64(bytes: Uint8Array): string {
   return btoa(text);
 }
 
-/** The bytes in base64 text. Throws if it is not that. */
-export function fromBase64(base64: string): Uint8Array {
-  const text = atob(base64);
-  const bytes = new Uint8Array(text.length);
-  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-  return bytes;
-}
-
 /**
  * A rich value as plain JSON data: a date as ISO text, bytes as base64, and a number that is not
  * finite as `"Infinity"`, `"-Infinity"` or `"NaN"`.
@@ -63,31 +54,4 @@ export function toPlain(value: unknown): unknown {
  */
 export function stringifyRich(value: unknown): string {
   return stringifyExact(convert(value, "~", 0));
-}
-
-/** Reads what {@linkcode stringifyRich} wrote, or a JSON array of such texts. */
-export function parseRich(text: string): unknown {
-  return revive(parseExact(text));
-}
-
-/** Turns the marked strings in freshly parsed data into what they stand for, in place. */
-export function revive(value: unknown): unknown {
-  if (typeof value === "string") return value[0] === "~" ? unmark(value) : value;
-  if (typeof value !== "object" || value === null) return value;
-  const fields = value as Record<string, unknown>;
-  for (const key of Object.keys(fields)) fields[key] = revive(fields[key]);
-  return value;
-}
-
-function unmark(marked: string): unknown {
-  const [letter, text] = [marked[1], marked.slice(2)];
-  if (letter === "~") return marked.slice(1);
-  if (letter === "N" && /^(-?Infinity|NaN)$/.test(text)) return Number(text);
-  if (letter === "D" && new Date(text).toJSON() === text) return new Date(text);
-  try {
-    if (letter === "B") return fromBase64(text);
-  } catch {
-    // Reported below.
-  }
-  throw protocolError(`the answer has a rich value that cannot be read: ${quote(marked)}`);
 }

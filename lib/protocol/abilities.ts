@@ -70,18 +70,3 @@ export function formatOffer(
     ? `${FRAMED}; can=${OFFERED}${pieces ? "+pieces" : ""}; call=${call}, application/json`
     : `application/json; call=${call}`;
 }
-
-/** Reads an `Accept` header. Abilities from a later version are passed over. */
-export function parseOffer(accept: string | null): Offer {
-  if (!accept?.includes(";")) return {};
-  const can = /;\s*can="?([\w+]*)/.exec(accept)?.[1];
-  const has = (name: string): boolean => can === OFFERED || `+${can}+`.includes(`+${name}+`);
-  return {
-    proof: has("proof"),
-    cursors: has("cursors"),
-    stderr: has("stderr"),
-    rich: has("rich"),
-    pieces: can !== OFFERED && has("pieces"),
-    call: /;\s*call="?(\w*)/.exec(accept)?.[1],
-  };
-}

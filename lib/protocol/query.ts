@@ -1,10 +1,6 @@
-import type { Texts } from "../command/input.ts";
 import type { CommandRequest } from "../command/request.ts";
 import { escapeText } from "../files/escape.ts";
-import { clientError } from "../stream/error.ts";
-import { type Limits, overLimit } from "../stream/limits.ts";
 import { formatDuration } from "../util/duration.ts";
-import { quote } from "../util/words.ts";
 import { digestText } from "./proof/digest.ts";
 
 /** The media type of a body that holds the query, a newline, and then any upload. */
@@ -17,10 +13,6 @@ export const SETTING = {
   resumed: ".resumed",
   named: ".named",
 } as const;
-
-const ADDED = /* @__PURE__ */ new Set(["encoding", "enc", "timeout", ".timeout", ".resumed"]);
-/** What a query may hold of those beyond `limits.querySize`. */
-const BUILT_IN_ROOM = 256;
 
 /** The names in a query, each with its values. */
 export type Parameters = readonly (readonly [name: string, texts: readonly string[]])[];
@@ -69,40 +61,4 @@ export function digestOfCall(
     for (const text of texts) sum = sum + (last = digestText(text, ordered ? last : 1)) | 0;
   }
   return (sum >>> 0).toString(36);
-}
-
-/** Undoes percent escapes. `URLSearchParams` would garble a bad one in silence. */
-export function unescapeText(text: string): string | undefined {
-  try {
-    return text.includes("%") ? decodeURIComponent(text) : text;
-  } catch {
-    return undefined;
-  }
-}
-
-/** The values under each name in a query string. */
-export function parseQuery(query: string, limits: Limits): Texts {
-  if (query.length > limits.querySize + BUILT_IN_ROOM) throw overLimit(limits, "querySize");
-  const texts: Texts = Object.create(null);
-  for (let start = 0, count = 0, size = -1; start < query.length;) {
-    const next = query.indexOf("&", start);
-    const pair = query.slice(start, next < 0 ? undefined : next).replaceAll("+", " ");
-    start = next < 0 ? query.length : next + 1;
-    if (pair === "") continue;
-    const equals = pair.includes("=") ? pair.indexOf("=") : pair.length;
-    const name = unescapeText(pair.slice(0, equals));
-    const value = unescapeText(pair.slice(equals + 1));
-    if (name === undefined || value === undefined) {
-      throw clientError(
-        `the query parameter ${quote(pair.slice(0, equals))} is not percent-encoded UTF-8`,
-      );
-    }
-    // The client adds these by itself, so they do not count.
-    if (!ADDED.has(name)) {
-      if (++count > limits.argumentCount) throw overLimit(limits, "argumentCount");
-      if ((size += pair.length + 1) > limits.querySize) throw overLimit(limits, "querySize");
-    }
-    (texts[name] ??= []).push(value);
-  }
-  return texts;
 }

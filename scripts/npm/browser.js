@@ -3,6 +3,8 @@
  * their modules on first use, so the `browser` field swaps those for stand-ins.
  */
 
+import { FOR_PAGES } from "./page.js";
+
 const HALF = /^lib\/host\/(deno|node)\//;
 const STAND_IN = "lib/host/browser.js";
 const REFUSAL = "cmdstream was bundled for a browser: bundle it for Node to use the system";
@@ -11,7 +13,7 @@ const REFUSAL = "cmdstream was bundled for a browser: bundle it for Node to use 
 export const browserField = {
   name: "browser-field",
   generateBundle(_, files) {
-    const reached = new Set(["mod.js"]);
+    const reached = new Set(["mod.js", `${FOR_PAGES}.js`]);
     for (const name of reached) {
       const { imports = [], dynamicImports = [] } = files[name] ?? {};
       for (const next of [...imports, ...dynamicImports]) reached.add(next);

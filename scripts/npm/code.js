@@ -1,6 +1,6 @@
 /**
  * The JavaScript of the npm package, in two forms, each with source maps. A runtime gets a few
- * chunks, which load fast. A bundler gets one file for each module of the source, because it
+ * chunks, which load fast. A bundler gets a file for most modules of the source, because it
  * must keep the whole of any file that is imported on first use.
  */
 import { readFileSync, writeFileSync } from "node:fs";
@@ -10,6 +10,7 @@ import { transform } from "esbuild";
 import { rollup } from "rollup";
 import { browserField } from "./browser.js";
 import { chunker } from "./chunks.js";
+import { FOR_PAGES, pageChunker, pageImports } from "./page.js";
 
 /** Builds `@std/*` in, since it is not on npm under that name. Other packages stay imports. */
 function standardLibrary(imports) {
@@ -80,7 +81,7 @@ export async function buildCode(entries, { root, out, imports }) {
       /.*\/deno-std\/([\d.]+\/)?/,
       "std/",
     );
-  const build = async (extra, output) => {
+  const build = async ({ extra, plugins = [] }, output) => {
     const bundle = await rollup({
       input: {
         ...Object.fromEntries(
@@ -88,7 +89,7 @@ export async function buildCode(entries, { root, out, imports }) {
         ),
         ...extra,
       },
-      plugins: [standardLibrary(imports), typescript],
+      plugins: [...plugins, standardLibrary(imports), typescript],
       onwarn(warning) {
         if (warning.code !== "EMPTY_BUNDLE") throw new Error(warning.message);
       },
@@ -96,24 +97,25 @@ export async function buildCode(entries, { root, out, imports }) {
     await bundle.write({
       generatedCode: "es2015",
       hoistTransitiveImports: false,
+      onlyExplicitManualChunks: true,
       sourcemap: true,
       sourcemapPathTransform: (source, map) => pathOf(join(map, "..", source)),
       ...output,
     });
     await bundle.close();
   };
-  await build({ bin: join(root, "cli.ts") + AS_MAIN }, {
+  await build({ extra: { bin: join(root, "cli.ts") + AS_MAIN } }, {
     dir: out,
     chunkFileNames: "chunks/[name].js",
     manualChunks: chunker(pathOf),
-    onlyExplicitManualChunks: true,
     plugins: [compact],
   });
-  await build({}, {
+  await build({ extra: { [FOR_PAGES]: join(root, `${FOR_PAGES}.ts`) }, plugins: [pageImports] }, {
     dir: join(out, "modules"),
-    preserveModules: true,
+    chunkFileNames: "[name].js",
+    manualChunks: pageChunker(pathOf),
+    minifyInternalExports: false,
     plugins: [browserField],
-    entryFileNames: ({ facadeModuleId }) => pathOf(facadeModuleId).replace(/ts$/, "js"),
   });
   writeNotice({ root, out });
 }

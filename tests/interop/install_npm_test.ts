@@ -1,6 +1,7 @@
 /** The npm package, from the tarball of `deno task pack`, installed outside the checkout. */
 import { assert, assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
 import { join } from "node:path";
+import { gzipSync } from "node:zlib";
 import { serve } from "../../deno.ts";
 import config from "../../deno.json" with { type: "json" };
 import * as api from "../../mod.ts";
@@ -22,6 +23,16 @@ import { onPath, peer, PROGRAMS } from "./runtime_peers.ts";
 import { BUN, CURRENT_NODE, RUNTIMES } from "./runtimes.ts";
 
 const PACKAGE = `node_modules/${config.name}`;
+
+/** Some files, and all that they import statically. */
+function importedFrom(files: string[]): Set<string> {
+  const reached = new Set(files);
+  for (const file of reached) {
+    const imports = Deno.readTextFileSync(file).matchAll(/(?:from|import)\s*"(\.[^"]+)"/g);
+    for (const [, path] of imports) reached.add(join(file, "..", path!));
+  }
+  return reached;
+}
 
 Deno.test("the npm tarball", async (t) => {
   await using project = await tempDir({
@@ -111,6 +122,26 @@ Deno.test("the npm tarball", async (t) => {
     assertStringIncludes(await bundleOf("createHandler"), "is not run twice");
   });
 
+  await t.step("gives a page a small first download, by esbuild and by Bun", async () => {
+    const page =
+      `import { createRemoteClient } from "${config.name}"; createRemoteClient("a").b();`;
+    await Deno.writeTextFile(`${project.path}/page.js`, page);
+    const bundlers = { esbuild, bun: [await BUN.executable(), "build"] };
+    for (const [name, bundler] of Object.entries(bundlers)) {
+      await runOk(
+        [...bundler, "--minify", "--splitting", `--outdir=${name}-page`, "page.js"],
+        here,
+      );
+      const code = Array.from(
+        importedFrom([`${project.path}/${name}-page/page.js`]),
+        (file) => Deno.readTextFileSync(file),
+      );
+      const size = code.reduce((sum, each) => sum + gzipSync(each).length, 0);
+      assert(size < 16_500, `${name} makes ${size} bytes`);
+      assertStringIncludes(code.join(), "x-call-id");
+    }
+  });
+
   await t.step("puts neither half of the host in a browser's bundle", async () => {
     const code = await bundleOf(Object.keys(api).join());
     assertEquals(code.match(/.*(\bDeno\.\w+\(|getBuiltinModule\(|"node:).*/g), null);
@@ -118,11 +149,7 @@ Deno.test("the npm tarball", async (t) => {
 
   await t.step("loads one chunk for a local run, and no server for a remote one", () => {
     const chunksFrom = (...files: string[]) => {
-      const reached = new Set(files.map((file) => `${project.path}/${PACKAGE}/dist/npm/${file}`));
-      for (const file of reached) {
-        const imports = Deno.readTextFileSync(file).matchAll(/(?:from|import)\s*"(\.[^"]+)"/g);
-        for (const [, path] of imports) reached.add(join(file, "..", path!));
-      }
+      const reached = importedFrom(files.map((it) => `${project.path}/${PACKAGE}/dist/npm/${it}`));
       return [...reached].flatMap((file) => /chunks\/(\w+)\.js$/.exec(file)?.[1] ?? []).sort();
     };
     assertEquals(chunksFrom("mod.js", "cli.js"), ["core"]);

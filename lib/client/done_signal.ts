@@ -1,1 +1,0 @@
-export { DoneSignal } from "./wire.ts";
