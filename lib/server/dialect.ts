@@ -3,7 +3,7 @@ import type { Reply } from "../host/listen_types.ts";
 import type { Sealer } from "../protocol/proof/sealer.ts";
 import type { CommandError } from "../stream/error.ts";
 import type { Batch } from "../stream/events.ts";
-import type { Capture } from "../stream/views.ts";
+import type { Capture, Captured } from "../stream/views.ts";
 import type { Chunk } from "../util/bytes.ts";
 import type { HeaderMap } from "./guards.ts";
 
@@ -14,7 +14,7 @@ export interface Dialect {
   /** Says that the values are written by `write`, in an encoding of this media type. */
   useEncoding(contentType: string, write: Capture): void;
   /** Turns a value into what the batches hold. */
-  capture(value: unknown): ReturnType<Capture>;
+  capture(value: unknown): Captured;
   /** The reply of a call that has succeeded with one captured value, if there is a short way to it. */
   single(value: string): Reply | undefined;
   /** Encodes the next batch. */

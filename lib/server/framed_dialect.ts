@@ -12,8 +12,9 @@ import { Sealer } from "../protocol/proof/sealer.ts";
 import type { CommandError } from "../stream/error.ts";
 import type { Batch, CallEvent } from "../stream/events.ts";
 import type { Limits } from "../stream/limits.ts";
-import type { Capture } from "../stream/views.ts";
+import type { Capture, Captured } from "../stream/views.ts";
 import { type Dialect, errorHead } from "./dialect.ts";
+import { draftOf, written } from "./drafts.ts";
 import type { HeaderMap } from "./guards.ts";
 
 const FRAMED_AND_SEALED = FRAMED + SEALED;
@@ -28,6 +29,8 @@ export class FramedDialect implements Dialect {
   #encoded = false;
   #pieces = false;
   #write: Capture;
+  /** Values are kept as drafts from the second on, until one cannot be. */
+  #drafts: "none" | "next" | "now" = "next";
 
   /** It takes up all that the client `can` do. */
   constructor(can: Abilities, limits: Limits) {
@@ -40,6 +43,7 @@ export class FramedDialect implements Dialect {
   useRoute({ command, toPlain }: RouteNode): void {
     this.#pieces = Boolean(this.#can.pieces && command.resumable);
     if (!toPlain) return;
+    this.#drafts = "none";
     this.#write = captureForFrames(
       this.#limits,
       this.#can.rich ? stringifyRich : (value) => stringifyExact(toPlain(value)),
@@ -49,13 +53,20 @@ export class FramedDialect implements Dialect {
   useEncoding(_: string, write: Capture): void {
     const asValue = this.#write;
     this.#encoded = !this.#pieces;
+    this.#drafts = "none";
     this.#write = this.#encoded ? write : (value) => {
       const piece = write(value) ?? [];
       return asValue(typeof piece === "string" ? piece : Array.from(piece));
     };
   }
 
-  capture(value: unknown): ReturnType<Capture> {
+  capture(value: unknown): Captured {
+    if (this.#drafts === "now") {
+      const draft = draftOf(value);
+      if (draft.length < Infinity) return draft;
+      this.#drafts = "none";
+      value = draft.value;
+    } else if (this.#drafts === "next") this.#drafts = "now";
     return this.#write(value);
   }
 
@@ -67,7 +78,9 @@ export class FramedDialect implements Dialect {
   encode(batch: Batch): Uint8Array[] {
     if (!this.started && batch[0]?.type === "end") this.#earlyError = batch[0].error;
     this.started = true;
-    return encodeFrames(this.#encoded ? batch.map(asBytes) : batch, this.#can);
+    if (this.#encoded) batch = batch.map(asBytes);
+    else batch = batch.map((event) => event.type === "values" ? written(event) : event);
+    return encodeFrames(batch, this.#can);
   }
 
   head(): { status: number; headers: HeaderMap } {

@@ -6,7 +6,7 @@ import { CommandError, misuse, misuseBy } from "./error.ts";
 import type { Batch, BatchSource, CallEvent, End, Head, Values } from "./events.ts";
 import { OutputShape } from "./output_shape.ts";
 import { Stopper } from "./stopper.ts";
-import type { Capture, Check, ErrorFilter, Inlet } from "./views.ts";
+import type { Captured, Check, ErrorFilter, Inlet } from "./views.ts";
 
 /**
  * The one implementation of the rule: a call ends exactly once, and as a
@@ -19,7 +19,7 @@ import type { Capture, Check, ErrorFilter, Inlet } from "./views.ts";
 export class Channel implements Inlet, BatchSource {
   readonly stopper: Stopper = new Stopper();
 
-  readonly #capture: Capture | undefined;
+  readonly #capture: ((value: unknown) => Captured) | undefined;
   #batcher = new Batcher();
   #shape = new OutputShape();
 
@@ -36,7 +36,7 @@ export class Channel implements Inlet, BatchSource {
   #cleanups: (() => void)[] | undefined;
 
   /** `capture` turns each value into what the batches hold, if they leave the process. */
-  constructor(capture?: Capture) {
+  constructor(capture?: (value: unknown) => Captured) {
     this.#capture = capture;
   }
 

@@ -5,6 +5,9 @@ import type { Stopper } from "./stopper.ts";
 /** Turns a value into what leaves the process, or into nothing. */
 export type Capture = (value: unknown) => string | Uint8Array | undefined;
 
+/** What a batch holds of a value that leaves the process: anything that knows its size. */
+export type Captured = { readonly length: number } | undefined;
+
 /** Vets a value, and returns what to send in its place. It may return a promise. */
 export type Check = (value: unknown) => unknown;
 

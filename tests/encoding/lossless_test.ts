@@ -1,5 +1,6 @@
 import { assertEquals, assertStringIncludes } from "@std/assert";
-import { responseFrom } from "../../mod.ts";
+import { serve } from "../../host.ts";
+import { command, createClient, httpExecutor, option, responseFrom } from "../../mod.ts";
 import { recordCall } from "../../testing.ts";
 
 const read = (encoding: "json" | "xml", ...parts: (string | number)[]) => {
@@ -45,4 +46,42 @@ Deno.test("what only looks like such a loss is read whole", async () => {
   assertEquals((await read("xml", '<a xmlns="n" id="&lt;1">x<b>&#x1F600;</b></a>')).values, [
     { "@id": "<1", b: "😀", "#text": "x" },
   ]);
+});
+
+Deno.test("a server sends each value of a stream as it was when it was emitted", async () => {
+  const reused = { index: 0, name: "" };
+  let reads = 0;
+  const escapes = { text: "\u0001".repeat(1000) };
+  const odd: [emitted: unknown, received: unknown][] = [
+    [{ gone: undefined, none: null, ratio: NaN }, { none: null, ratio: null }],
+    [{ big: 2n ** 70n }, { big: 2n ** 70n }],
+    [{ toJSON: () => "itself" }, "itself"],
+    [new Date(0), "1970-01-01T00:00:00.000Z"],
+    [{ inner: reused }, { inner: { index: 2999, name: "é2999" } }],
+    [Object.defineProperty({ list: [] }, "reads", { enumerable: true, get: () => ++reads }), {
+      list: [],
+      reads: 1,
+    }],
+  ];
+  const app = command({
+    options: { odd: option.int({ default: 0 }) },
+    async run({ options }, out) {
+      for (let i = 0; i < 200; i++) await out.emit(escapes);
+      for (let index = 0; index < 3000; index++) {
+        await out.emit(index % 7 ? Object.assign(reused, { index, name: `é${index}` }) : index);
+      }
+      await out.emit(odd[options.odd]![0]);
+      reused.index = -1;
+    },
+  });
+  const limits = { frameSize: 256 * 1024 };
+  await using server = serve(app, { listen: "127.0.0.1:0", limits });
+  const call = createClient(app, httpExecutor(server.url, { limits }));
+  const before = [
+    ...Array(200).fill(escapes),
+    ...Array.from({ length: 3000 }, (_, index) => index % 7 ? { index, name: `é${index}` } : index),
+  ];
+  for (const [i, [, received]] of odd.entries()) {
+    assertEquals(await call({ odd: i }), [...before, received]);
+  }
 });

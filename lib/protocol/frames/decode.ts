@@ -97,7 +97,7 @@ export class FramedDecoder implements EventDecoder {
 
   #event({ type, payload }: Frame): CallEvent | undefined {
     if (type === FRAME.bytes) return { type: "bytes", bytes: payload };
-    if (type === FRAME.stderr) return { type: "stderr", bytes: payload };
+    if (type === FRAME.stderr) return { type: "stderr", bytes: payload.slice() };
     if (type === SEAL) throw damaged("the answer");
     if (!KNOWN.has(type)) return;
     let json;

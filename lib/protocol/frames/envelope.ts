@@ -1,5 +1,4 @@
 import { type Limits, overLimit } from "../../stream/limits.ts";
-import { concat } from "../../util/bytes.ts";
 
 /** A type byte, then the length of the payload in four bytes, big-endian. */
 export const HEADER_SIZE = 5;
@@ -7,6 +6,7 @@ export const HEADER_SIZE = 5;
 /** One frame, or for a streamed type one piece of its payload. */
 export interface Frame {
   type: number;
+  /** Unless its type is streamed, the next frame that is decoded may overwrite it. */
   payload: Uint8Array;
 }
 
@@ -35,6 +35,17 @@ export interface FrameRules {
   checkType(type: number): void;
   /** A type whose payload is passed on piece by piece, and so has no limit. */
   streamed?: number;
+}
+
+/** Most frames of a fast stream span two reads, and a new buffer for each would be fresh memory. */
+const SHARED_SIZE = 2 ** 17;
+let shared: Uint8Array | undefined;
+
+function joined(pieces: Uint8Array[]): Uint8Array {
+  const size = pieces.reduce((sum, piece) => sum + piece.length, 0);
+  const whole = size > SHARED_SIZE ? new Uint8Array(size) : shared ??= new Uint8Array(SHARED_SIZE);
+  pieces.reduce((at, piece) => (whole.set(piece, at), at + piece.length), 0);
+  return whole.subarray(0, size);
 }
 
 /** Cuts chunks into frames. It checks a length before it holds anything. */
@@ -94,7 +105,7 @@ export class FrameDecoder {
       else {
         const pieces = this.#pieces;
         this.#pieces = undefined;
-        return { type, payload: pieces ? concat([...pieces, payload]) : payload };
+        return { type, payload: pieces ? joined([...pieces, payload]) : payload };
       }
     }
     this.#chunk = undefined;

@@ -1,4 +1,3 @@
-import { unshared } from "../../stream/chunks.ts";
 import { protocolError } from "../../stream/error.ts";
 import { pull, type Puller } from "../../util/iterate.ts";
 import { type Deferred, deferred } from "../../util/turn.ts";
@@ -108,7 +107,7 @@ export class Lane implements Puller<Uint8Array> {
     this.#unacknowledged += data.length;
     if (this.#unacknowledged > WINDOW) throw protocolError("the other side ignores flow control");
     // A view of the connection's buffer would keep other calls' data alive, and share its fate.
-    if (data.length > 0) this.#queue.push(unshared(data));
+    if (data.length > 0) this.#queue.push(data.slice());
     this.#notify();
   }
 
