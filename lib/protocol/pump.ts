@@ -2,7 +2,7 @@ import { CommandError, incomplete } from "../stream/error.ts";
 import { type Batch, endOf } from "../stream/events.ts";
 import type { Sink } from "../stream/views.ts";
 import type { Puller } from "../util/iterate.ts";
-import { after } from "../util/turn.ts";
+import { afterUnseen } from "../util/turn.ts";
 import { messageOf } from "../util/words.ts";
 import type { EventDecoder } from "./frames/decode.ts";
 
@@ -76,7 +76,7 @@ class Watchdog {
 
   #arm(): void {
     const tick = Math.max(this.#decoder.heartbeat!, LEAST_PATIENCE_MS / MISSED_HEARTBEATS);
-    this.#cancel = after(tick, () => {
+    this.#cancel = afterUnseen(tick, () => {
       this.#cancel = undefined;
       if (!this.#waiting) return;
       if (++this.#silentTicks <= MISSED_HEARTBEATS) return this.#arm();

@@ -1,4 +1,4 @@
-import { after, type Deferred, deferred, ignore, onNextTurn } from "../util/turn.ts";
+import { after, type Deferred, deferred, ignore, onAnyTurn } from "../util/turn.ts";
 import { BatchPipe } from "./batch_pipe.ts";
 import type { CommandError } from "./error.ts";
 import type { Batch, CallEvent, End, Values } from "./events.ts";
@@ -83,7 +83,7 @@ export class Batcher {
       // While immediates keep coming, Deno looks at its sockets only about every 60th turn. A timer
       // lets them in, and for a busy producer it is due by the end of the slice.
       const onTurn = (): void => this.#onTurn();
-      this.#cancelTurn = this.#busy ? after(0, onTurn) : onNextTurn(onTurn);
+      this.#cancelTurn = this.#busy ? after(0, onTurn) : onAnyTurn(onTurn);
       this.#sliceStart = Date.now();
       this.#sliceEmits = 0;
     } else {
