@@ -22,9 +22,14 @@ export default command({
         tty: option.boolean({ alias: "t", description: "Give it a terminal, as a shell needs" }),
         env: option.list({ alias: "e", placeholder: "name=value", description: "Set a variable" }),
         from: option.string({ hidden: true, description: "Where a relative program is" }),
+        inherit: option.object<Record<string, string | undefined>>({
+          hidden: true,
+          secret: true,
+          description: "The caller's variables",
+        }),
       },
       env,
-      preRun: () => ({ from: process.cwd() }),
+      preRun: () => ({ from: process.cwd(), inherit: { ...process.env } }),
       run: ({ args, options, env }): Status => env.jobs.start(args.name, { ...options, ...args }),
       encoders: { text: (job) => `started ${job.name}` },
     }),
@@ -78,10 +83,16 @@ export default command({
       examples: [{ command: "get web -o results" }],
       hints: { readOnly: true },
       args: { name },
+      options: {
+        ignore: option.list({
+          placeholder: "rule",
+          description: "Leave out what a .gitignore rule matches, such as a socket",
+        }),
+      },
       env,
       output: fileTree(),
-      run: ({ args, env }) =>
-        readPaths([env.jobs.get(args.name).work], { recursive: true, hidden: true }),
+      run: ({ args, options: { ignore }, env }) =>
+        readPaths([env.jobs.get(args.name).work], { recursive: true, hidden: true, ignore }),
     }),
     rm: command({
       summary: "Delete a job that has ended, with its log and its working folder",

@@ -116,8 +116,7 @@ export class Job {
       if (alive()) signalGroup(pid, signal);
       for (const end = Date.now() + ms; alive() && Date.now() < end;) await delay(POLL_MS);
     }
-    const status = this.status();
-    if (status.state !== "running") return status;
+    if (!alive()) return this.status();
     throw new CommandError(`cannot stop ${this.#name}: a part of it has left its process group`);
   }
 

@@ -1,6 +1,14 @@
 /** A job's process. It reads a named pipe and writes to a file, so it needs no daemon to live. */
-import { execFileSync, spawn, spawnSync } from "node:child_process";
-import { closeSync, constants, openSync, rmSync, writeFileSync } from "node:fs";
+import { execFileSync, spawn } from "node:child_process";
+import {
+  accessSync,
+  closeSync,
+  constants,
+  openSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
 import { resolve } from "node:path";
 import process from "node:process";
 import { CommandError } from "@cmdstream/cmdstream";
@@ -12,6 +20,8 @@ export interface Launch {
   tty?: boolean;
   /** The caller's working folder. */
   from?: string;
+  /** The caller's variables. The daemon's are those of whoever happened to start it. */
+  inherit?: Record<string, string | undefined>;
 }
 
 export interface Files {
@@ -20,22 +30,27 @@ export interface Files {
   exit: string;
 }
 
-/** Runs a program and records how it ended. It outlasts the SIGTERM that ends the program. */
-const WRAPPER = `exit=$1; exec >>"$2" 2>&1; shift 2; trap : TERM; "$@"; echo $? >"$exit"`;
+/**
+ * Runs a program and records how it ended. It outlasts the SIGTERM that ends the program. What a
+ * shell starts in the background gets another stdin, and so holds the pipe as descriptor 9.
+ */
+const WRAPPER =
+  `exit=$1; exec >>"$2" 2>&1 9<&0; shift 2; trap : TERM; (exec "$@"); echo $? >"$exit"`;
 
 const refusal = (message: string): CommandError => new CommandError(message, { kind: "client" });
 
 /** Starts a program in a session of its own, and returns the id of its process group. */
 export function launch(
-  { argv: [program, ...args], env = [], tty, from = "/" }: Launch,
+  { argv: [program, ...args], env = [], tty, from = "/", inherit = process.env }: Launch,
   { cwd, files }: { cwd: string; files: Files },
 ): number {
-  const variables = { ...process.env, ...Object.fromEntries(env.map(variableOf)) };
+  const variables = { ...inherit, ...Object.fromEntries(env.map(variableOf)) };
   const own = [program!.includes("/") ? resolve(from, program!) : program!, ...args];
   const argv = tty ? inTerminal(own) : own;
   for (const name of new Set([own[0]!, argv[0]!])) {
-    const found = spawnSync("/bin/sh", ["-c", 'command -v "$0"', name], { env: variables });
-    if (found.status !== 0) throw refusal(`cannot find the program ${JSON.stringify(name)}`);
+    const folders = (variables.PATH ?? "/usr/bin:/bin").split(":");
+    if (folders.some((folder) => isProgram(resolve(cwd, folder, name)))) continue;
+    throw refusal(`cannot find the program ${JSON.stringify(name)}, or it is not executable`);
   }
   for (const path of Object.values(files)) rmSync(path, { force: true });
   writeFileSync(files.log, "");
@@ -54,6 +69,15 @@ export function launch(
     return child.pid;
   } finally {
     closeSync(stdin);
+  }
+}
+
+function isProgram(path: string): boolean {
+  try {
+    accessSync(path, constants.X_OK);
+    return statSync(path).isFile();
+  } catch {
+    return false;
   }
 }
 

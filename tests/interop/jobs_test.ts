@@ -44,6 +44,8 @@ for (const runtime of RUNTIMES) {
     await t.step("mistakes are named", async () => {
       const mistakes = {
         "start x -- no-such-program": "cannot find the program",
+        "start x -- exit 4": "cannot find the program",
+        "start x -- /etc/passwd": "not executable",
         "start ../x -- true": "cannot be named",
         "logs nobody": "there is no job",
         "attach hi": "is not running",
@@ -54,6 +56,30 @@ for (const runtime of RUNTIMES) {
         assert(code !== 0);
         assertStringIncludes(stderr, words);
       }
+    });
+
+    await t.step("a job has its caller's variables, and not the daemon's", async () => {
+      const env = { ...options.env, WHO: "a=b\nc" };
+      await runOk([...argv, "start", "hi", "--", "./hello.sh"], { ...options, env });
+      assertEquals(await jobs("logs", "hi", "-f"), "hello a=b c\noops\n");
+    });
+
+    await t.step("stop ends what a job has left in the background", async () => {
+      const script = "mkfifo pipe; (trap '' TERM; : >ready; exec sleep 60) & echo $!";
+      await jobs(
+        "start",
+        "left",
+        "--",
+        "sh",
+        "-c",
+        `${script}; until [ -e ready ]; do sleep 0.02; done`,
+      );
+      const pid = (await jobs("logs", "left", "-f")).trim();
+      await jobs("stop", "left", "--grace=50ms");
+      // A process that has ended has no command line, even before it is reaped.
+      assertEquals((await run(["cat", `/proc/${pid}/cmdline`])).stdout, "");
+      await jobs("get", "left", "--ignore=pipe", "-o", "copy");
+      assertEquals(await Deno.readTextFile(`${it.path}/copy/left/ready`), "");
     });
 
     await t.step("logs -f has each line once across a restart of the daemon", async () => {
