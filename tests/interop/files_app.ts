@@ -1,7 +1,7 @@
 /** The probe's `put` and `get` as a program, with trees that are hard to send. */
 import { runCli } from "../../cli.ts";
 import { readPaths, serve } from "../../host.ts";
-import { arg, command, CommandError, fileTree } from "../../mod.ts";
+import { arg, command, CommandError, type EntryInput, fileTree } from "../../mod.ts";
 import { ODD_ENTRIES, treeOf } from "../files/odd_tree.ts";
 import probe from "../fixtures/probe.ts";
 
@@ -18,6 +18,12 @@ const app = command({
     put: put!,
     get: get!,
     odd: treeOf(() => ODD_ENTRIES),
+    /** The entries that some JSON spells. */
+    given: command({
+      args: { entries: arg.string() },
+      output: fileTree(),
+      run: ({ args }): EntryInput[] => JSON.parse(args.entries),
+    }),
     unsized: treeOf(() => [{ path: "unsized", body: repeated(6) }]),
     fail: command({
       args: { how: arg.string() },

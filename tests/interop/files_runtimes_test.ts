@@ -163,6 +163,21 @@ for (const runtime of RUNTIMES) {
     );
   });
 
+  test("nothing is written outside the target", async (argv) => {
+    await using w = await workshop(argv, { "outside/f": "kept" });
+    const file = (path: string) => ({ path, body: "new" });
+    const link = { kind: "symlink", path: "sent", target: "../outside" };
+    const give = (...entries: object[]) =>
+      w.sh(`rm -rf out; mkdir out; ln -s ../outside out/dir; ln -s ../outside/f out/f
+            app given '${JSON.stringify(entries)}' -o out --overwrite`);
+    assertMatch(await give(file("a/../../outside/f")), /neither "\.\." nor NUL\n1$/);
+    assertMatch(await give(file(`${w.path}/outside/f`)), /it is absolute\n1$/);
+    assertMatch(await give(link, file("./sent//f")), /"out\/sent" is a symlink.*\n1$/);
+    assertMatch(await give(file("dir/f")), /"out\/dir" is a symlink.*\n1$/);
+    assertEquals(await give(file("f")), "0");
+    assertEquals(contentsOf(`${w.path}/outside`), { f: "kept" });
+  });
+
   test("a client that is killed half way leaves no file, or the old one", async (argv) => {
     for (
       const [old, signal] of [[false, "SIGKILL"], [true, "SIGKILL"], [true, "SIGTERM"]] as const

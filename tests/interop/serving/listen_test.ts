@@ -1,5 +1,6 @@
 /** Where and how `serve` listens, on every runtime. */
 import { assert, assertEquals, assertMatch } from "@std/assert";
+import { webSocketExecutor } from "../../../mod.ts";
 import { tcpServer } from "../../faults/raw.ts";
 import { Background, runOk } from "../../support/process.ts";
 import { tempDir } from "../../support/temp.ts";
@@ -84,6 +85,14 @@ onEach("serve speaks TLS, and can ask for a client's certificate", async (runtim
   assertEquals((await whoami(strict, known.flags)).stdout, '"worker-7"\n');
   await strict.printed(/ended whoami/);
   assertEquals(strict.stderr.match(/^ended /gm)!.length, 1);
+
+  for (
+    const [{ url }, pem, name] of [[open, {}, "nobody"], [strict, known.pem, "worker-7"]] as const
+  ) {
+    const trusting = { tls: { ca: ca.pem.cert, ...pem } };
+    await using executor = webSocketExecutor(url.replace("https", "wss"), trusting);
+    assertEquals(await clientOf(executor).whoami(), [name]);
+  }
 
   for (const wrong of [{ tls, clientCa: "none" }, { tls: { ...tls, key: known.pem.key } }]) {
     assertMatch(await refusalOn(runtime, wrong), /^cannot listen on "/);
