@@ -12,6 +12,9 @@ const PARTIAL_GRACE_MS = 1000;
 /** How long a command that was told to stop gets to clean up. */
 export const CLEANUP_MS = 1000;
 
+/** Stands for work that succeeded with no wait, and so need not be watched. */
+export const FINISHED: Promise<void> = /* @__PURE__ */ Promise.resolve();
+
 /** The error of a deadline. It reads the same on every transport. */
 function timedOut(ms: number): CommandError {
   return new CommandError(`the command timed out after ${formatDuration(ms)}`, {

@@ -2,6 +2,7 @@ import type { CallContext, Middleware } from "../command/command.ts";
 import type { Emitter } from "../stream/emitter.ts";
 import { CommandError, misuse } from "../stream/error.ts";
 import type { CallControl } from "../stream/views.ts";
+import { FINISHED } from "./deadline.ts";
 
 /** What middleware wraps. */
 export interface Wrapped {
@@ -28,6 +29,7 @@ async function runLayer(
   const next = (): Promise<void> => {
     if (running || over) throw misuse("middleware may call next once, before it ends");
     running = index + 1 < layers.length ? runLayer(run, index + 1) : core();
+    if ((succeeded = running === FINISHED)) return running;
     run.unsettled++;
     running.then(() => {
       run.unsettled--;

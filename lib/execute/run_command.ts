@@ -12,7 +12,7 @@ import type { Limits } from "../stream/limits.ts";
 import type { CallControl, Inlet } from "../stream/views.ts";
 import { isStream, type Source } from "../util/iterate.ts";
 import { onNextTurn } from "../util/turn.ts";
-import { startPartialDeadline } from "./deadline.ts";
+import { FINISHED, startPartialDeadline } from "./deadline.ts";
 import { hideSecrets } from "./secrets.ts";
 
 /** What a process brings to the commands that it runs. */
@@ -143,11 +143,49 @@ function asUpstream(error: CommandError): CommandError {
   return quoting([error], new CommandError(message, options));
 }
 
-async function runCore(
-  job: Job,
-  { host, call, out }: { host: Host; call: Context; out: Emitter },
-): Promise<void> {
-  const { route, request, bound, channel } = job;
+/** A command, about to run. */
+interface Core {
+  host: Host;
+  call: Context;
+  out: Emitter;
+}
+
+/** Returns `FINISHED` if the command has succeeded by then. */
+function runCore(job: Job, core: Core): Promise<void> {
+  const { host: { env }, call } = core;
+  const { uploadArg, command: { output } } = job.route;
+  if (uploadArg || typeof env === "function" || (output as Partial<OpenableTree>)?.tree) {
+    return runWithResources(job, core);
+  }
+  try {
+    call.env = env;
+    const result = invoke(job, core);
+    if (!isPromise(result)) return send(job, result) ?? FINISHED;
+    return Promise.resolve(result).then((value) => send(job, value));
+  } catch (error) {
+    return Promise.reject(error);
+  }
+}
+
+function invoke({ route: { command }, request, channel }: Job, { host, call, out }: Core): unknown {
+  if (channel.stopper.reason) throw channel.stopper.reason;
+  const { timeout } = request;
+  if (timeout !== undefined && command.partial) startPartialDeadline(channel, timeout);
+  if (command.resumable && host.remote) startSoon(channel);
+  return command.run!(call as never, out as never);
+}
+
+/** Sends what a command returned. */
+function send({ route, channel }: Job, result: unknown): Promise<void> | undefined {
+  if (result === undefined) return;
+  if (!isSource(result)) return channel.putSingle(result, route.check);
+  const onReturn = (last: unknown): void => refuseReturn(route, last);
+  return copyInto(channel, { source: result, check: route.check, onReturn });
+}
+
+/** Opens what a command needs, and lets go of it when the command has ended. */
+async function runWithResources(job: Job, { host, call, out }: Core): Promise<void> {
+  const { route, bound, channel } = job;
   const { limits } = host;
   const upload = route.uploadArg && streaming!.receive(job, limits);
   let built: unknown;
@@ -169,21 +207,9 @@ async function runCore(
     call.env = typeof host.env === "function" ? built : host.env;
     const output = route.command.output as Partial<OpenableTree> | undefined;
     const tree = output?.tree && await output.open!(channel);
-    if (channel.stopper.reason) throw channel.stopper.reason;
-
-    const { timeout } = request;
-    if (timeout !== undefined && route.command.partial) startPartialDeadline(channel, timeout);
-    if (route.command.resumable && host.remote) startSoon(channel);
-    let result = route.command.run!(call as never, (tree || out) as never);
+    let result = invoke(job, { host, call, out: (tree || out) as Emitter });
     if (isPromise(result)) result = await result;
-    if (tree) await tree.finish(result);
-    else if (isSource(result)) {
-      const onReturn = (last: unknown): void => refuseReturn(route, last);
-      await copyInto(channel, { source: result, check: route.check, onReturn });
-    } else if (result !== undefined) {
-      const refusal = channel.putSingle(result, route.check);
-      if (refusal) await refusal;
-    }
+    await (tree ? tree.finish(result) : send(job, result));
   } catch (error) {
     failure = { error };
   }

@@ -52,10 +52,13 @@ export class CallTracker {
     return controller.signal;
   }
 
-  /** Has a shutdown wait for `done`, which must not reject. */
-  watch(done: Promise<void>): void {
+  /** Has a shutdown wait until {@linkcode leave} is called. */
+  enter(): void {
     this.#running++;
-    done.then(this.#onDone);
+  }
+
+  leave(): void {
+    if (--this.#running === 0) this.#idle?.resolve();
   }
 
   /** Refuses new calls, waits for the others, and stops those that are left. */
@@ -68,10 +71,6 @@ export class CallTracker {
     for (const { channel } of [...this.#open]) channel.stop(shuttingDown());
     await atMost(CLEANUP_MS, idle);
   }
-
-  #onDone = (): void => {
-    if (--this.#running === 0) this.#idle?.resolve();
-  };
 
   #remember(id: string): void {
     if (this.#ids.has(id) || this.#olderIds.has(id)) {

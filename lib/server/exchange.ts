@@ -4,31 +4,26 @@ import { parseOffer } from "../protocol/parse_request.ts";
 import type { CommandError } from "../stream/error.ts";
 import { DEFAULT_LIMITS, type Limits } from "../stream/limits.ts";
 import { type Bytes, concat, utf8 } from "../util/bytes.ts";
+import { printable } from "../util/printable.ts";
 import type { Dialect } from "./dialect.ts";
 import { FramedDialect } from "./framed_dialect.ts";
-import type { HeaderMap } from "./guards.ts";
 import type { IncomingCall } from "./incoming.ts";
 import { KuboDialect } from "./kubo_dialect.ts";
 import type { RequestBody } from "./request_body.ts";
 
 /** What the reader of a request and the writer of its answer share. */
 export interface Exchange {
+  readonly call: IncomingCall;
   readonly dialect: Dialect;
   readonly offer: Offer;
-  /** Headers to add to the dialect's. */
-  readonly headers: HeaderMap | undefined;
   /** Milliseconds between signs of life. */
   readonly heartbeat: number;
   /** The same for the Kubo dialect, where there are none unless they are asked for. */
   readonly keepAlive: number | undefined;
-  /** Its `signal` tells of a disconnect. On Deno, reading that is slow. */
-  readonly request: { readonly signal?: AbortSignal };
   /** Whether the transport has flow control of its own. */
   readonly duplex: boolean | undefined;
-  /** Sends a late error after the body, if the client is sure to read it there. */
-  readonly trailer: ((error: CommandError) => void) | undefined;
-  /** Hears of an error that comes after the status, in the Kubo dialect. */
-  onLateError?: (error: CommandError) => void;
+  /** The path of the command, once that is known. */
+  path: readonly string[] | undefined;
   body?: RequestBody;
   /** Is called whenever more of the body is taken in, and at its end. */
   onBody?(): void;
@@ -47,22 +42,26 @@ export function exchangeFor(
   const check = isCheck(call);
   const offer: Offer = check ? ABILITIES : parseOffer(call.request.headers.get("accept"));
   return {
+    call,
     dialect: call.framed || check ? new FramedDialect(offer, limits) : new KuboDialect(),
     offer,
-    headers: call.headers,
     heartbeat: options.heartbeat ?? 15_000,
     keepAlive: options.keepAlive,
-    request: call.request,
     duplex: call.duplex,
-    trailer: call.framed ? undefined : trailerFor(call),
+    path: undefined,
   };
 }
 
 /** Go looks for the end of the trailers in a buffer of 4 KiB. */
 const LONGEST_TRAILER = 1000;
 
-/** A trailer needs a clean end, which any client that does not read it would take for success. */
-function trailerFor({ trailer, request: { headers } }: IncomingCall): Exchange["trailer"] {
+/**
+ * What sends a late error after the body, if the client is sure to read it there. A trailer needs a
+ * clean end, which any client that does not read it would take for success.
+ */
+export function trailerFor(
+  { trailer, request: { headers } }: IncomingCall,
+): ((error: CommandError) => void) | undefined {
   if (!trailer) return;
   const reads = /\btrailers\b/i.test(headers.get("te") ?? "") ||
     headers.get("user-agent")?.startsWith("go-ipfs-cmds/");
@@ -72,6 +71,12 @@ function trailerFor({ trailer, request: { headers } }: IncomingCall): Exchange["
     const line = message.replace(/\p{Cc}+/gu, " ").trim().slice(0, LONGEST_TRAILER) || "error";
     trailer("X-Stream-Error", String.fromCharCode(...utf8(line)));
   };
+}
+
+/** The Kubo dialect may have no place left for the message, so the operator gets it. */
+export function logLateError({ path = [] }: Exchange, error: CommandError): void {
+  const line = `cmdstream: /${path.join("/")} failed after its answer had begun: ${error.message}`;
+  console.error("%s", printable(line).replaceAll("\n", "\n  "));
 }
 
 const CHECK_PATH = `/${CHECK}`;

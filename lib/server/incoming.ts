@@ -8,6 +8,7 @@ export interface IncomingCall {
   /** The path below the prefix. */
   path: string;
   query: string;
+  /** Its `signal` tells of a disconnect. On Deno, reading that is slow. */
   request: Pick<HttpRequest, "headers" | "body"> & { readonly signal?: AbortSignal };
   /** Who is at the other end, on a transport that knows. */
   from?: { readonly peer: Peer; readonly cookie?: string };

@@ -21,7 +21,7 @@ export function serveOn(
 ): Promise<void> {
   const multiplexer = new Multiplexer(medium, {
     limits: service.host.limits,
-    onOpen: (lane, opening) => service.calls.watch(answer(service, { lane, opening, from })),
+    onOpen: (lane, opening) => answer(service, { lane, opening, from }),
   });
   const close = (): void => multiplexer.close(new Error("the server closed it"));
   signal?.addEventListener("abort", close);
@@ -37,6 +37,7 @@ async function answer(
     from: IncomingCall["from"];
   },
 ): Promise<void> {
+  service.calls.enter();
   const { body } = await service.reply(new LaneCall(lane, { opening, from }));
   if (isStreamed(body)) {
     const release = (): void => void body.release();
@@ -50,6 +51,7 @@ async function answer(
     if (sending) await sending.catch(ignore);
   }
   lane.close();
+  service.calls.leave();
 }
 
 /** A header that `Headers` would take as it is. */

@@ -40,6 +40,7 @@ export function readRequest(
 ): CommandRequest | Promise<CommandRequest> {
   const { route, channel, exchange, limits } = reading;
   const { headers } = call.request;
+  exchange.path = route.path;
   exchange.dialect.useRoute(route);
   const contentType = headers.get("content-type");
   const length = headers.get("content-length");

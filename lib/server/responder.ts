@@ -5,7 +5,7 @@ import type { Stoppable } from "../stream/views.ts";
 import { toBytes } from "../util/bytes.ts";
 import type { Puller } from "../util/iterate.ts";
 import { atMost, ignore } from "../util/turn.ts";
-import type { Exchange } from "./exchange.ts";
+import { type Exchange, logLateError, trailerFor } from "./exchange.ts";
 import { PendingOutput } from "./pending_output.ts";
 import { BatchReader } from "./read_batches.ts";
 import { Acknowledger } from "./read_progress.ts";
@@ -35,39 +35,11 @@ export function clientGone(): CommandError {
   return new CommandError("the client has gone", { kind: "canceled" });
 }
 
-/** A call's batches, of which the first may be at hand. */
-type Source = BatchSource & Stoppable & { takeFirst(): Batch | undefined };
-
-/** A batch that waits for no I/O comes within so many microtasks, and so needs no timer. */
-const PROMPT_TICKS = 32;
-const READY = Promise.resolve();
-
-/** Resolves when the status of a call's answer is known. */
-export async function respond(channel: Source, exchange: Exchange): Promise<Reply> {
-  let first: Batch | undefined;
-  // Most calls have no upload and wait for no I/O, so there is nothing to watch.
-  for (let i = 0; !exchange.body && !(first = channel.takeFirst()) && i < PROMPT_TICKS; i++) {
-    await READY;
-  }
-  const value = first && singleIn(first);
-  const reply = typeof value === "string" ? exchange.dialect.single(value) : undefined;
-  if (!reply) return await new Responder(channel, exchange).respond(first);
-  if (exchange.headers) reply.headers = { ...exchange.headers, ...reply.headers };
-  return reply;
-}
-
-/** The value of a call that did nothing but return it. */
-function singleIn(batch: Batch): unknown {
-  const only = batch[0]!;
-  const end = endOf(batch);
-  const plain = batch.length === 2 && end?.single && !end.error && end.exitCode === undefined;
-  if (plain && only.type === "values" && only.values.length === 1 && !only.cursors) {
-    return only.values[0];
-  }
-}
+/** A call as its responder sees it. */
+export type Source = BatchSource & Stoppable;
 
 /** Turns a call's batches into a reply, and is its body if that is not whole from the start. */
-class Responder implements Puller<Uint8Array> {
+export class Responder implements Puller<Uint8Array> {
   #channel: Stoppable;
   #batches: BatchReader;
   #exchange: Exchange;
@@ -115,7 +87,7 @@ class Responder implements Puller<Uint8Array> {
       // With frames, starting the body costs nothing, and its cancel tells of a disconnect.
       if (!holding && (dialect.started || (quiet && dialect.heartbeat))) break;
       if (!holding && quiet && !signal) {
-        signal = exchange.request.signal;
+        signal = exchange.call.request.signal;
         signal?.addEventListener("abort", onAbort = () => this.#leave());
         if (signal?.aborted) this.#leave();
       }
@@ -156,9 +128,9 @@ class Responder implements Puller<Uint8Array> {
 
   #reply(): Reply {
     const exchange = this.#exchange;
-    const { dialect, body, trailer } = exchange;
+    const { dialect, body } = exchange;
     const { status, headers: own } = dialect.head(this.#ended);
-    const headers = exchange.headers ? { ...exchange.headers, ...own } : own;
+    const headers = { ...exchange.call.headers, ...own };
     if (this.#ended && !dialect.lateError && !this.#tooMuchUnheard()) {
       // With an upload still coming the length stays unsaid: once it is met, Deno resets the
       // connection, and a client that sends before it reads loses the answer.
@@ -170,7 +142,7 @@ class Responder implements Puller<Uint8Array> {
       const acknowledgement = this.#acknowledger?.progress();
       if (acknowledgement) this.#taken = this.#output.ahead([heartbeat, acknowledgement]);
       else this.#output.addFirst(heartbeat);
-    } else if (trailer) {
+    } else if (trailerFor(exchange.call)) {
       delete headers["content-length"];
       headers.trailer = "X-Stream-Error";
     } else if (this.#ended) {
@@ -219,12 +191,12 @@ class Responder implements Puller<Uint8Array> {
   /** Encodes the batch that has come, if one has. */
   #encode(batch: Batch | undefined): boolean {
     if (!batch) return false;
-    const { dialect, onLateError } = this.#exchange;
+    const { dialect } = this.#exchange;
     for (const chunk of dialect.encode(batch)) this.#output.add(chunk);
     const { lateError } = dialect;
     this.#ended = endOf(batch) !== undefined || lateError !== undefined;
     if (lateError) this.#channel.stop(lateError);
-    if (lateError && !this.#left) onLateError?.(lateError);
+    if (lateError && !this.#left) logLateError(this.#exchange, lateError);
     return true;
   }
 
@@ -267,7 +239,8 @@ class Responder implements Puller<Uint8Array> {
   }
 
   async #finish(): Promise<IteratorResult<Uint8Array>> {
-    const { dialect: { lateError }, body, trailer } = this.#exchange;
+    const { dialect: { lateError }, body, call } = this.#exchange;
+    const trailer = lateError && trailerFor(call);
     const cut = lateError && !trailer && !this.#left;
     if (cut) await atMost(CUT_DELAY_MS, new Promise<void>((left) => this.#onLeave = left));
     if (body) await body.linger();

@@ -1,5 +1,6 @@
 import { assertCallable, bind, type Bound } from "../command/bind.ts";
 import { encoderFor } from "../command/encoder.ts";
+import type { CommandRequest } from "../command/request.ts";
 import { RouteNode, unknownCommand } from "../command/route.ts";
 import { loadEncoding } from "../encoding/encodings.ts";
 import { startDeadline } from "../execute/deadline.ts";
@@ -9,8 +10,6 @@ import type { Reply } from "../host/listen_types.ts";
 import { MANIFEST_PATH } from "../protocol/address.ts";
 import { Channel } from "../stream/channel.ts";
 import { CommandError, isUnexpected } from "../stream/error.ts";
-import { closeAfter } from "../stream/pipes.ts";
-import { printable } from "../util/printable.ts";
 import { loadLazyGlobals } from "../util/turn.ts";
 import { type Access, Authenticator } from "./auth.ts";
 import { CallTracker } from "./call_tracker.ts";
@@ -19,7 +18,7 @@ import type { IncomingCall } from "./incoming.ts";
 import type { Plan } from "./plan.ts";
 import { findRoute } from "./read_call.ts";
 import { readRequest } from "./read_request.ts";
-import { respond } from "./responder.ts";
+import { respond } from "./respond.ts";
 import { type Passage, Watchers } from "./watchers.ts";
 
 export type { ServiceOptions } from "./settings.ts";
@@ -27,6 +26,14 @@ export type { ServiceOptions } from "./settings.ts";
 const MANIFEST = `/${MANIFEST_PATH}`;
 
 type Found = ReturnType<typeof findRoute>;
+
+/** A call from a transport. */
+interface Arrival extends Passage {
+  readonly call: IncomingCall;
+  readonly exchange: Exchange;
+  /** Settles when the caller is known, if that takes time. */
+  identifying: Promise<Access> | undefined;
+}
 
 /** Answers calls, whatever carries them: authenticates, parses, runs and encodes. */
 export class Service {
@@ -62,17 +69,21 @@ export class Service {
     if (check) return Promise.resolve(check);
     const exchange = exchangeFor(call, { limits: this.host.limits, options: this.plan.options });
     const channel = new Channel((value) => exchange.dialect.capture(value));
-    const passage: Passage = { call, channel, path: undefined, identity: undefined };
-    // V8 makes a closure that goes straight into a field in old space, where it keeps its call alive.
-    const onLateError = (error: CommandError): void => logLateError(passage, error);
-    exchange.onLateError = onLateError;
+    const arrival: Arrival = {
+      call,
+      channel,
+      exchange,
+      path: undefined,
+      identity: undefined,
+      identifying: undefined,
+    };
     call.stopWhenGone?.(channel);
-    const done = this.start(passage, () => this.#run(call, { passage, exchange }));
+    const done = this.start(arrival, () => this.#identify(arrival));
     call.context?.waitUntil?.(done);
-    if (!passage.identifying) return respond(channel, exchange);
+    if (!arrival.identifying) return respond(channel, exchange);
     // A responder that hears nothing for a while sends a 200, and the caller may yet get a 401.
     const identified = (): Promise<Reply> => respond(channel, exchange);
-    return passage.identifying.then(identified, identified);
+    return arrival.identifying.then(identified, identified);
   }
 
   /** Begins a call under the server's hooks. Resolves when `run` has ended and closed it. */
@@ -80,10 +91,9 @@ export class Service {
     const { channel } = passage;
     const { maskErrors, onUnexpectedError } = this.plan.options;
     if (maskErrors || onUnexpectedError) channel.filterErrors(this.#present);
+    if (!this.#watchers) return this.#closeAfter(channel, run);
     let done!: Promise<void>;
-    if (this.#watchers) this.#watchers.watch(passage, () => done = closeAfter(channel, run()));
-    else done = closeAfter(channel, run());
-    this.calls.watch(done);
+    this.#watchers.watch(passage, () => done = this.#closeAfter(channel, run));
     return done;
   }
 
@@ -105,39 +115,62 @@ export class Service {
     assertCallable(route, this.host);
   }
 
-  async #run(
-    call: IncomingCall,
-    { passage, exchange }: { passage: Passage; exchange: Exchange },
-  ): Promise<void> {
-    if (call.refusal) throw call.refusal;
-    const { channel } = passage;
-    const { limits } = this.host;
-    const identifying = this.identify(call);
-    const access = identifying instanceof Promise
-      ? await (passage.identifying = identifying)
-      : identifying;
-    passage.identity = access.identity;
-    const { route, word } = this.#route(call.path, { passage, access });
+  #closeAfter(channel: Channel, run: () => Promise<void>): Promise<void> {
+    const close = (error?: CommandError): void => {
+      channel.settle(error);
+      this.calls.leave();
+    };
+    this.calls.enter();
+    let work: Promise<void>;
+    try {
+      work = run();
+    } catch (error) {
+      work = Promise.reject(error);
+    }
+    return work.then(() => close(), (error) => close(CommandError.from(error)));
+  }
 
+  // Each step goes straight on to the next unless it must wait, as few calls do.
+  #identify(arrival: Arrival): Promise<void> {
+    if (arrival.call.refusal) throw arrival.call.refusal;
+    const access = this.identify(arrival.call);
+    if (!(access instanceof Promise)) return this.#read(arrival, access);
+    arrival.identifying = access;
+    return access.then((known) => this.#read(arrival, known));
+  }
+
+  #read(arrival: Arrival, access: Access): Promise<void> {
+    const { call, channel, exchange } = arrival;
+    const { limits } = this.host;
+    arrival.identity = access.identity;
+    const { route, word } = this.#route(call.path, { passage: arrival, access });
     this.calls.admit(channel, call.request.headers.get("x-call-id"));
     const lenient = this.plan.options.ignoreUnknownOptions ?? false;
-    const reading = readRequest(call, { route, word, channel, exchange, limits, lenient });
-    const request = reading instanceof Promise ? await reading : reading;
-    const { encoding, timeout } = request;
+    const request = readRequest(call, { route, word, channel, exchange, limits, lenient });
+    if (!(request instanceof Promise)) return this.#run(arrival, { route, request, access });
+    return request.then((read) => this.#run(arrival, { route, request: read, access }));
+  }
 
+  #run(
+    arrival: Arrival,
+    asked: { route: RouteNode; request: CommandRequest; access: Access },
+  ): Promise<void> {
+    const { call, channel, exchange } = arrival;
+    const { route, request, access: { identity, data: auth } } = asked;
+    const { encoding = "json", timeout } = request;
     const loading = loadEncoding(encoding);
-    if (loading) await loading;
-    const asValues = call.framed && (encoding ?? "json") === "json";
-    const encoder = asValues ? undefined : encoderFor(route, encoding ?? "json");
-    if (encoder) {
+    if (loading) return loading.then(() => this.#run(arrival, asked));
+    let bound: Bound;
+    if (!call.framed || encoding !== "json") {
+      const encoder = encoderFor(route, encoding);
       exchange.dialect.useEncoding(encoder.contentType, (value) => encoder.encode(value, bound));
     }
     startDeadline(channel, { timeout, partial: route.command.partial });
     hideSecrets({ route, request, channel });
+    const run = (parsed: Bound): Promise<void> =>
+      runCommand({ route, request, bound: bound = parsed, channel, identity, auth }, this.host);
     const binding = bind(route, request);
-    const bound: Bound = binding instanceof Promise ? await binding : binding;
-    const { identity, data: auth } = access;
-    await runCommand({ route, request, bound, channel, identity, auth }, this.host);
+    return binding instanceof Promise ? binding.then(run) : run(binding);
   }
 
   #route(path: string, { passage, access }: { passage: Passage; access: Access }): Found {
@@ -168,10 +201,4 @@ export class Service {
     const { maskErrors } = this.plan.options;
     return maskErrors ? new CommandError("internal error", { kind: error.kind }) : error;
   };
-}
-
-/** The Kubo dialect may have no place left for the message, so the operator gets it. */
-function logLateError({ path = [] }: Passage, error: CommandError): void {
-  const line = `cmdstream: /${path.join("/")} failed after its answer had begun: ${error.message}`;
-  console.error("%s", printable(line).replaceAll("\n", "\n  "));
 }

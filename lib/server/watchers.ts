@@ -11,8 +11,6 @@ export interface Passage {
   readonly channel: Channel;
   path?: readonly string[];
   identity?: string;
-  /** Settles when the caller is known, if that takes time. */
-  identifying?: Promise<unknown>;
 }
 
 /** The hooks that see every call. One that fails is logged, and the call goes on. */

@@ -180,7 +180,8 @@ export class Channel implements Inlet, BatchSource {
 
   onEnd(cleanup: () => void): void {
     if (this.#ended) cleanup();
-    else (this.#cleanups ??= []).push(cleanup);
+    else if (this.#cleanups) this.#cleanups.push(cleanup);
+    else this.#cleanups = [cleanup];
   }
 
   #add(value: unknown, cursor: string | undefined): void {
