@@ -1,15 +1,23 @@
 import type { Command } from "../command/command.ts";
 import type { None, Unmet } from "../command/infer.ts";
 import type { Mistake } from "../command/mistakes.ts";
+import { readInputFor } from "../command/request.ts";
+import type { RouteNode } from "../command/route.ts";
 import { rootOf } from "../command/tree.ts";
+import { startDeadline } from "../execute/deadline.ts";
 import type { LocalEnvSetting, NoEnvNeeded, SpeltOut } from "../execute/environment.ts";
 import type { Executor } from "../execute/executor.ts";
+import { ChannelSink, emitterFor } from "../execute/foreign_emitter.ts";
 import { localExecutor, type LocalSettings, type Root } from "../execute/local.ts";
+import { prepare } from "../execute/prepare.ts";
+import { Channel } from "../stream/channel.ts";
+import type { CommandResponse } from "../stream/response.ts";
+import { clientByPath } from "./by_path.ts";
 import type { Client } from "./client_types.ts";
 import { httpExecutor } from "./http_executor.ts";
-import { isAddress } from "./remote.ts";
+import { type CallOptions, launch } from "./launch.ts";
+import { isAddress, remotes } from "./remote.ts";
 import type { Target } from "./remote_client.ts";
-import { clientOf } from "./typed_client.ts";
 
 /**
  * The second parameter of {@linkcode createClient}. A tree with no environment needs none.
@@ -74,4 +82,55 @@ export function createClient<Tree extends Command>(
     ? to as Executor
     : localExecutor<Command>(tree, to as LocalSettings<Command>);
   return clientOf(rootOf(tree), executor) as Client<Tree>;
+}
+
+/** Starts a call to a command of a tree that is at hand. `below` leads on from a lazy route. */
+function callRoute(
+  executor: Executor,
+  call: { route: RouteNode; below?: readonly string[]; input: unknown; options?: CallOptions },
+): CommandResponse {
+  const { route: start, below, input, options } = call;
+  const channel = new Channel();
+  return launch(channel, {
+    options,
+    partial: below ? true : start.command.partial,
+    tree: !below && (start.command.output as { tree?: boolean } | undefined)?.tree,
+    async run(common): Promise<void> {
+      const route = below ? await start.reach(below) : start;
+      // Only now is it known that the deadline needs no grace.
+      if (below && !route.command.partial) {
+        startDeadline(channel, { timeout: common.timeout, partial: false });
+      }
+      const given = {
+        ...common,
+        path: route.path,
+        ...readInputFor(route, { input, owner: channel }),
+      };
+      const { request } = await prepare(route, given, { channel });
+      if (!channel.open) return;
+      const remote = remotes.get(executor.execute);
+      await (remote?.execute(request, new ChannelSink(channel)) ??
+        executor.execute(request, emitterFor(channel)));
+    },
+  });
+}
+
+/** A typed client of a tree that is at hand. */
+function clientOf(route: RouteNode, executor: Executor): unknown {
+  if (!route.loaded) {
+    return clientByPath((below) => (input, options) =>
+      callRoute(executor, { route, below, input, options })
+    );
+  }
+  const caller = (input: unknown, options?: CallOptions): CommandResponse =>
+    callRoute(executor, { route, input, options });
+  for (const name of route.childNames) {
+    let child: unknown;
+    const get = (): unknown => child ??= clientOf(route.child(name)!, executor);
+    Object.defineProperty(caller, name, { enumerable: true, get });
+    for (const alias of route.command.commands![name]!.aliases ?? []) {
+      Object.defineProperty(caller, alias, { get });
+    }
+  }
+  return caller;
 }

@@ -1,11 +1,11 @@
 /**
- * Keeps both halves of lib/host out of a browser's bundle. The main entry point reaches a few of
- * their modules on first use, so the `browser` field swaps those for stand-ins.
+ * Keeps both halves of lib/host out of a browser's bundle, and the client's code for bare sockets.
+ * The main entry point reaches those on first use, so the `browser` field swaps them for stand-ins.
  */
 
 import { FOR_PAGES } from "./page.js";
 
-const HALF = /^lib\/host\/(deno|node)\//;
+const NATIVE = /^lib\/(host\/(deno|node)\/|client\/(http1\/send|socket\/web_socket)\.js)/;
 const STAND_IN = "lib/host/browser.js";
 const REFUSAL = "cmdstream was bundled for a browser: bundle it for Node to use the system";
 
@@ -18,18 +18,17 @@ export const browserField = {
       const { imports = [], dynamicImports = [] } = files[name] ?? {};
       for (const next of [...imports, ...dynamicImports]) reached.add(next);
     }
-    const halves = [...reached].filter((name) => HALF.test(name));
-    const names = new Set(halves.flatMap((name) => files[name].exports));
-    const source = `const absent = /* @__PURE__ */ new Proxy({}, {
-  get() {
-    throw new Error(${JSON.stringify(REFUSAL)});
-  },
-});
+    const swapped = [...reached].filter((name) => NATIVE.test(name));
+    const names = new Set(swapped.flatMap((name) => files[name].exports));
+    const source = `function refuse() {
+  throw new Error(${JSON.stringify(REFUSAL)});
+}
+const absent = /* @__PURE__ */ new Proxy(refuse, { get: refuse });
 export { ${Array.from(names, (name) => `absent as ${name}`).join(", ")} };\n`;
     this.emitFile({ type: "asset", fileName: STAND_IN, source });
 
     const browser = Object.fromEntries(
-      halves.map((name) => [`./${name}`, `./${STAND_IN}`]),
+      swapped.map((name) => [`./${name}`, `./${STAND_IN}`]),
     );
     const manifest = JSON.stringify(
       { type: "module", sideEffects: false, browser },
