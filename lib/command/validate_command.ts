@@ -1,5 +1,5 @@
 import { BUILT_IN_ENCODINGS } from "../encoding/encodings.ts";
-import { isMediaType } from "../stream/output_shape.ts";
+import { isMediaType } from "../stream/events.ts";
 import { quote } from "../util/words.ts";
 import { takesUpload } from "./argument.ts";
 import type { Column, Command } from "./command.ts";
