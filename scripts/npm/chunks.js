@@ -19,8 +19,9 @@ const CHUNKS = {
   otel: /^otel\.ts/,
 
   host: /^(host|deno)\.ts|^lib\/cli\/extended/,
-  protocol: /^lib\/protocol\/(?!socket\/|kubo\/|recording|proof\/sealer)/,
-  client: /^lib\/(client\/(wire_call|http1\/send|send_)|cli\/target|host\/\w+\/connect)/,
+  // What a plain call to a daemon needs: first the part that a server needs too.
+  protocol: /^lib\/(protocol\/(abilities|http1_|pump|query|frames\/decode)|util\/heap)/,
+  client: /^lib\/(client\/(wire_call|http1\/send)|cli\/target|host\/\w+\/connect)/,
   lookup: /^lib\/daemon\/target/,
   uploads: /^lib\/(files\/(?!tree_|multipart|part_|escape)|execute\/|cli\/(file_inputs|stdin))/,
   trees: /^lib\/files\/tree_/,

@@ -3,7 +3,7 @@ import { APP, ROOT, run, runOk } from "../../support/process.ts";
 import { tempDir } from "../../support/temp.ts";
 import { largeCli, lazyCli } from "../apps/large_tree.ts";
 import { PARSERS } from "../apps/parsers.ts";
-import { expect, median } from "../contenders/data.ts";
+import { expect } from "../contenders/data.ts";
 import { importingPackage, npmProject } from "../harness/installed.ts";
 import { timeProcess } from "../harness/processes.ts";
 import { BENCH, DENO_RUN, RUNTIMES } from "../harness/programs.ts";
@@ -19,12 +19,33 @@ import {
 const PONG = '{"Index":1,"Name":"pong"}\n';
 const SMALL = `${BENCH}/apps/ping.ts`;
 
+type Dependency = { specifier: string; code?: unknown; isDynamic?: boolean };
+
 /** Writes a program, and returns the path of its `app.ts`. */
 async function written(files: Record<string, string>, { stack }: Setting): Promise<string> {
   return `${stack.use(await tempDir(files)).path}/app.ts`;
 }
 
-/** A contender whose every sample is the median of several starts. */
+/** Copies a program's modules with nothing left in them but their imports. */
+async function hollowed(entry: string, setting: Setting): Promise<string> {
+  const { modules } = JSON.parse(
+    await runOk([Deno.execPath(), "info", "--json", entry], { cwd: ROOT }),
+  );
+  const files: Record<string, string> = { "app.ts": `import ".${entry.slice(ROOT.length)}";` };
+  for (const { local, dependencies = [] } of modules) {
+    if (!local?.startsWith(`${ROOT}/`)) continue;
+    files[local.slice(ROOT.length + 1)] = dependencies.map((each: Dependency) =>
+      !each.code || each.specifier[0] !== "."
+        ? ""
+        : each.isDynamic
+        ? `() => import("${each.specifier}");`
+        : `import "${each.specifier}";`
+    ).join("\n");
+  }
+  return await written(files, setting);
+}
+
+/** A contender whose every sample is the best of several starts, since noise only adds time. */
 function starting(
   program: (setting: Setting) => Promise<string[]> | string[],
   { want = PONG, word = "ping" } = {},
@@ -38,21 +59,25 @@ function starting(
     };
     // Deno fills its caches of JavaScript and of compiled code in the first runs.
     for (let i = 0; i < 3; i++) start();
-    return () => Promise.resolve(median(Array.from({ length: setting.scaled(3) }, start)));
+    return () => Promise.resolve(Math.min(...Array.from({ length: setting.scaled(4) }, start)));
   };
 }
 
 export const fromSource: Workload = {
   title: "Start-up from source, Deno",
   unit: "ms",
-  repeats: 15,
+  repeats: 9,
   contenders: {
     cmdstream: starting(() => [...DENO_RUN, SMALL]),
     "cmdstream-run": starting(() => APP),
+    "cmdstream-lazy-imports": starting(
+      () => [...DENO_RUN, "--unstable-lazy-dynamic-imports", SMALL],
+    ),
     "cmdstream-500-lazy": starting(async (it) => [...DENO_RUN, await written(lazyCli(500), it)]),
     "cmdstream-500": starting(async (
       it,
     ) => [...DENO_RUN, await written({ "app.ts": largeCli(500) }, it)]),
+    limit: starting(async (it) => [...DENO_RUN, await hollowed(SMALL, it)], { want: "" }),
     empty: starting(
       async (it) => [Deno.execPath(), "run", "--no-config", await written({ "app.ts": "" }, it)],
       { want: "" },
@@ -85,7 +110,7 @@ export function installed(runtime: "Deno" | "Node"): Workload {
   return {
     title: `Start-up, installed package, ${runtime}`,
     unit: "ms",
-    repeats: 15,
+    repeats: 9,
     contenders: {
       cmdstream: starting(program("app", importingPackage(Deno.readTextFileSync(SMALL)))),
       ...Object.fromEntries(
@@ -143,7 +168,7 @@ export function warmDaemon(): Workload {
   return {
     title: "A command on a warm daemon",
     unit: "ms",
-    repeats: 15,
+    repeats: 9,
     contenders: Object.fromEntries(contenders),
     goals: Object.keys(programs).map(nearLocal),
   };
