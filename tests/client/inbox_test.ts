@@ -1,5 +1,6 @@
 /** What a client with no tree makes of answers, since it reads them with no channel. */
 import { assert, assertEquals, assertRejects } from "@std/assert";
+import { serve } from "../../host.ts";
 import { Inbox } from "../../lib/client/inbox.ts";
 import { canceled } from "../../lib/stream/error.ts";
 import type { Batch, CallEvent, Head } from "../../lib/stream/events.ts";
@@ -93,4 +94,13 @@ Deno.test("a client with no tree calls an execute function that was replaced aft
   assertEquals(await client().one(), "pong");
   executor.execute = (_, out) => out.emit("replaced");
   assertEquals(await client().one(), "replaced");
+});
+
+Deno.test("a client with no tree signs in with the credential in its address", async () => {
+  const app = command({ run: ({ identity }) => identity! });
+  const auth = [{ user: "ann", password: "a b", name: "ann" }];
+  await using server = serve(app, { listen: "127.0.0.1:0", auth });
+  const as = (who: string) => createRemoteClient<typeof app>(server.url.replace("//", `//${who}@`));
+  assertEquals(await as("ann:a%20b")().one(), "ann");
+  await assertRejects(() => as("ann")().one(), CommandError, "cannot use the credential");
 });
