@@ -31,6 +31,9 @@ function malformed(type: number, cause?: unknown): Error {
   );
 }
 
+/** How most answers end. Parsing it would take as long as parsing a small value. */
+const SUCCESS = '{"ok":true,"sealed":true}';
+
 const lenient = /* @__PURE__ */ new TextDecoder();
 
 /** What hears of the server's progress with an upload. */
@@ -103,6 +106,7 @@ export class FramedDecoder implements EventDecoder {
     let json;
     try {
       const text = lenient.decode(payload);
+      if (type === FRAME.end && this.#unsealer && text === SUCCESS) return { type: "end" };
       // A strict decoder is slower, so it sees only what may hold bad bytes.
       if (text.includes("\uFFFD")) new TextDecoder("utf-8", { fatal: true }).decode(payload);
       json = parseExact(text);

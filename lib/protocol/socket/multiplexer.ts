@@ -16,6 +16,8 @@ const BACKLOG = 4 * 1024 * 1024;
 const FLUSH_MS = 1000;
 /** A message that stays unfinished for this long may have lost some of its bytes. */
 const UNFINISHED_MS = 1000;
+/** So many ended calls may keep their place. */
+const BLANKS = 256;
 const KNOWN = new Set<number>(Object.values(MESSAGE));
 
 function checkType(type: number): void {
@@ -36,7 +38,9 @@ export class Multiplexer {
   error: unknown;
   #opening = deferred<void>();
   #carrier: Carrier;
-  #lanes = new Map<number, Lane>();
+  /** An ended call is blanked, and swept out later: a `Map` that keeps shrinking is slow. */
+  #lanes = new Map<number, Lane | undefined>();
+  #calls = 0;
   #outbox: Outbox;
   #written = 0;
   #writing: Promise<void> | undefined;
@@ -74,7 +78,7 @@ export class Multiplexer {
     if (this.error !== undefined) return;
     this.error = error;
     this.#stopWatching?.();
-    for (const lane of this.#lanes.values()) lane.break(error);
+    for (const lane of this.#lanes.values()) lane?.break(error);
     this.#opening.resolve();
     const flushed = Promise.resolve(this.#writing).then(() => this.#carrier.close()).catch(ignore);
     atMost(FLUSH_MS, flushed).then(() => this.#carrier.release());
@@ -86,13 +90,19 @@ export class Multiplexer {
       () => this.#forget(id),
     );
     this.#lanes.set(id, lane);
+    this.#calls++;
     if (this.error !== undefined) lane.break(this.error);
     return lane;
   }
 
   #forget(id: number): void {
-    this.#lanes.delete(id);
-    if (this.#lanes.size > 0 || this.#decoder.missing > 0) return;
+    this.#lanes.set(id, undefined);
+    if (this.#lanes.size > --this.#calls * 2 + BLANKS) {
+      const live = new Map<number, Lane>();
+      this.#lanes.forEach((lane, id) => lane && live.set(id, lane));
+      this.#lanes = live;
+    }
+    if (this.#calls > 0 || this.#decoder.missing > 0) return;
     // The timer would keep an idle process alive.
     this.#stopWatching?.();
     this.#stopWatching = undefined;

@@ -6,7 +6,7 @@ const PREFIX = HEADER_SIZE + 4;
 /** From this size on, a write of its own is cheaper than a copy. */
 const LARGE = 32768;
 /** Many writes share a block, since making a buffer costs as much as the rest of a short message. */
-const BLOCK = 8192;
+const BLOCK = 32768;
 
 const encoder = /* @__PURE__ */ new TextEncoder();
 
@@ -55,7 +55,7 @@ export class Outbox {
     if (this.#end + size <= this.#block.length) return this.#block;
     if (this.#end - this.#start >= 2 * LARGE) this.#chunks.push(this.#cut());
     const waiting = this.#block.subarray(this.#start, this.#end);
-    this.#block = new Uint8Array(Math.max(BLOCK, 2 * waiting.length + size));
+    this.#block = new Uint8Array(Math.max(Math.min(this.added, BLOCK), 2 * waiting.length + size));
     this.#block.set(waiting);
     this.#start = 0;
     this.#end = waiting.length;
