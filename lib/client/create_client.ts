@@ -95,17 +95,14 @@ function callRoute(
     options,
     partial: below ? true : start.command.partial,
     tree: !below && (start.command.output as { tree?: boolean } | undefined)?.tree,
-    async run(common): Promise<void> {
+    async run({ timeout, headers, cursor }): Promise<void> {
       const route = below ? await start.reach(below) : start;
       // Only now is it known that the deadline needs no grace.
       if (below && !route.command.partial) {
-        startDeadline(channel, { timeout: common.timeout, partial: false });
+        startDeadline(channel, { timeout, partial: false });
       }
-      const given = {
-        ...common,
-        path: route.path,
-        ...readInputFor(route, { input, owner: channel }),
-      };
+      const { args, options, upload } = readInputFor(route, { input, owner: channel });
+      const given = { timeout, headers, cursor, path: route.path, args, options, upload, route };
       const { request } = await prepare(route, given, { channel });
       if (!channel.open) return;
       const remote = remotes.get(executor.execute);

@@ -83,14 +83,15 @@ export function decoderFor(
   response: WireResponse,
   { limits, upload }: { limits: Limits; upload?: UploadListener },
 ): FramedDecoder | undefined {
-  const sealed = response.header("content-type") === FRAMED_AND_SEALED;
-  if (sealed || mediaTypeOf(response) === FRAMED) {
+  const type = response.header("content-type");
+  const sealed = type === FRAMED_AND_SEALED;
+  if (sealed || type === FRAMED || mediaTypeOf(response) === FRAMED) {
     return new FramedDecoder(limits, { upload, sealed });
   }
 }
 
 /** Sends a request, once. */
-export type Send = (request: WireRequest) => Promise<WireResponse>;
+export type Send = (request: WireRequest) => WireResponse | Promise<WireResponse>;
 
 /** The connection failed after the request may have arrived. */
 export function noAnswer(cause: unknown): CommandError {

@@ -81,12 +81,14 @@ async function call(wire: Wire, { request, sink }: Pick<Call, "request" | "sink"
     ...signature,
     ...headersOf(request.headers),
   };
-  const escaped = path.map((name) => `/${escapeText(name)}`).join("");
+  let escaped = "";
+  for (const name of path) escaped += `/${escapeText(name)}`;
   const call: Call = { wire, request, sink, headers, path: escaped, exchange };
   if (route?.localOnly) {
     throw clientError(`"${path.join(" ")}" runs only locally, and cannot be sent to a daemon`);
   }
-  const count = Object.values(options).reduce((n, texts) => n + texts.length, args.length);
+  let count = args.length;
+  for (const name in options) count += options[name]!.length;
   if (count > limits.argumentCount) throw overLimit(limits, "argumentCount");
   const parameters = parametersOf(request, true);
   const query = formatQuery(parameters);
@@ -102,7 +104,7 @@ async function call(wire: Wire, { request, sink }: Pick<Call, "request" | "sink"
     upload: Boolean(upload),
   });
   await call.exchange({
-    encoding: `encoding=${escapeText(mark)}`,
+    encoding: `encoding=${encoding === undefined ? mark : escapeText(mark)}`,
     query,
     // A runtime that traces records the whole URL.
     long: belongsInBody(request, query) || (query !== "" && "traceparent" in headers),
@@ -134,7 +136,8 @@ async function exchange(this: Call, spelling: Spelling): Promise<void> {
   let response: WireResponse | undefined, decoder;
   try {
     if (!sink.open) throw sink.stopper.reason ?? canceled();
-    response = await sink.stopper.race(wire.send(outgoing));
+    const sending = wire.send(outgoing);
+    response = sending instanceof Promise ? await sink.stopper.race(sending) : sending;
     upload?.hear();
     decoder = decoderFor(response, { limits: wire.limits, upload });
     if (decoder) await pump(sink, { body: response.body, decoder });

@@ -20,7 +20,8 @@ export type Parameters = readonly (readonly [name: string, texts: readonly strin
 /** What a request's query holds beside its encoding. */
 export function parametersOf(request: CommandRequest, marked: boolean): Parameters {
   const { args, options, timeout, cursor, resumed } = request;
-  const all: Parameters[number][] = [["arg", args], ...Object.entries(options)];
+  const all: Parameters[number][] = [["arg", args]];
+  for (const name in options) all.push([name, options[name]!]);
   if (timeout !== undefined) {
     all.push([marked ? SETTING.timeout : "timeout", [formatDuration(timeout)]]);
   }
@@ -38,11 +39,11 @@ export function builtInNameIn(options: CommandRequest["options"]): string | unde
 
 /** A query string. */
 export function formatQuery(parameters: Parameters): string {
-  const pairs: string[] = [];
+  let query = "";
   for (const [name, texts] of parameters) {
-    for (const text of texts) pairs.push(`${escapeText(name)}=${escapeText(text)}`);
+    for (const text of texts) query += `${query && "&"}${escapeText(name)}=${escapeText(text)}`;
   }
-  return pairs.join("&");
+  return query;
 }
 
 /**

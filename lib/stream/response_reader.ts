@@ -35,6 +35,7 @@ export const LISTENERS: NamesOf<ResponseListeners> = {
   onProgress: true,
 };
 
+const NO_HEAD: ResponseHead = {};
 const DONE = { done: true, value: undefined } as const;
 
 /** Unpacks batches into values. By hand: a generator is three times slower. */
@@ -116,10 +117,11 @@ export class ResponseReader<T> implements AsyncIterator<T> {
       const event = this.#batch[this.#event];
       if (!event) await this.#read();
       else if (event.type === "head") this.#head = event.head;
-      else if (["values", "bytes", "end"].includes(event.type)) this.#head = {};
-      else this.#stepAhead();
+      else if (event.type === "values" || event.type === "bytes" || event.type === "end") {
+        this.#head = NO_HEAD;
+      } else this.#stepAhead();
     }
-    return publicHead(this.#head ?? {});
+    return this.#head && this.#head !== NO_HEAD ? publicHead(this.#head) : {};
   }
 
   /** The batches that have not been unpacked. */
@@ -193,10 +195,10 @@ export class ResponseReader<T> implements AsyncIterator<T> {
     try {
       switch (event.type) {
         case "values":
-          this.#head ??= {};
+          this.#head ??= NO_HEAD;
           return this.#setValues(event.values, event.cursors);
         case "bytes":
-          this.#head ??= {};
+          this.#head ??= NO_HEAD;
           return this.#setValues([intact(event.bytes)]);
         case "head":
           this.#head = event.head;

@@ -42,7 +42,8 @@ export class Stopper {
   race<T>(work: PromiseLike<T> | T): Promise<T> {
     return new Promise((resolve, reject) => {
       if (this.#reason) reject(this.#reason);
-      else (this.#waiting ??= []).push(reject);
+      else if (this.#waiting) this.#waiting.push(reject);
+      else this.#waiting = [reject];
       Promise.resolve(work).then((value) => {
         this.#forget(reject);
         resolve(value);

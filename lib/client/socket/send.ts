@@ -23,6 +23,11 @@ function ended(cause: unknown): CommandError {
   return unreachable("the server", { cause, why: messageOf(cause) });
 }
 
+/** An answer on a socket has no headers, and is always in frames. */
+function header(name: string): string | undefined {
+  return name === "content-type" ? FRAMED : undefined;
+}
+
 /** Sends calls over one connection. */
 export class SocketSender {
   readonly #multiplexer: Multiplexer;
@@ -56,10 +61,10 @@ export class SocketSender {
     if (this.#calls === 0) this.close();
   }
 
-  send(request: WireRequest): Promise<WireResponse> {
+  send(request: WireRequest): WireResponse {
     const multiplexer = this.#multiplexer;
-    if (multiplexer.error !== undefined) return Promise.reject(ended(multiplexer.error));
-    this.#closeLanes();
+    if (multiplexer.error !== undefined) throw ended(multiplexer.error);
+    if (this.#done.length > 0) this.#closeLanes();
     const lane = multiplexer.open(request);
     this.#used = true;
     this.#calls++;
@@ -68,19 +73,22 @@ export class SocketSender {
       if (!lane.broken && this.#done.push(lane) === 1) onNextTurn(() => this.#closeLanes());
       if (--this.#calls === 0 && this.#retired) this.close();
     });
-    const upload = async (): Promise<void> => {
-      // The upload stays untouched for a fallback until the connection is known to work.
-      const [{ bodyChunks }] = await Promise.all([import("../wire_body.ts"), multiplexer.opened]);
-      if (!lane.broken) await lane.send(bodyChunks(request));
-    };
     // A failed read has stopped the call, and a broken lane shows in the answer.
-    const { entries, prelude } = request.body ?? {};
-    (entries ? upload() : lane.sendWhole(prelude ? utf8(prelude) : NOTHING))?.catch(ignore);
-    return Promise.resolve({
-      status: 200,
-      header: (name) => name === "content-type" ? FRAMED : undefined,
-      body: lane,
-    });
+    const { body } = request;
+    const sending = body?.entries
+      ? this.#upload(lane, request)
+      : lane.sendWhole(body?.prelude ? utf8(body.prelude) : NOTHING);
+    sending?.catch(ignore);
+    return { status: 200, header, body: lane };
+  }
+
+  async #upload(lane: Lane, request: WireRequest): Promise<void> {
+    // The upload stays untouched for a fallback until the connection is known to work.
+    const [{ bodyChunks }] = await Promise.all([
+      import("../wire_body.ts"),
+      this.#multiplexer.opened,
+    ]);
+    if (!lane.broken) await lane.send(bodyChunks(request));
   }
 
   #closeLanes(): void {

@@ -74,7 +74,7 @@ class Reconnector {
     if (code === "ERR_INCOMPLETE" || code === "ERR_SHUTDOWN") this.#current?.retire();
   }
 
-  send(request: WireRequest): Promise<WireResponse> {
+  send(request: WireRequest): WireResponse | Promise<WireResponse> {
     const ready = this.#open && this.#current?.usable;
     const noticed = ready ? noticeCloses(this.#lastUsed) : undefined;
     if (!ready || noticed) return this.#sendLater(request, noticed);
@@ -88,7 +88,7 @@ class Reconnector {
     const sender = this.#current?.usable ? this.#current : await this.#waitForOne(request);
     request.signal.throwIfAborted();
     this.#lastUsed = Date.now();
-    return await sender.send(request);
+    return sender.send(request);
   }
 
   #waitForOne({ signal }: WireRequest): Promise<SocketSender> {
