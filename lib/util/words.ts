@@ -15,3 +15,8 @@ export function quote(text: string): string {
   if (text.length <= 300) return JSON.stringify(text);
   return JSON.stringify(`${text.slice(0, 150)}…${text.slice(-150)}`);
 }
+
+/** The media type in a `Content-Type`, in lower case and without its parameters. */
+export function mediaTypeOf(contentType: string | null | undefined): string {
+  return contentType?.split(";", 1)[0]?.trim().toLowerCase() ?? "";
+}
