@@ -2,15 +2,8 @@ import { CHECK, lacksCommand, MARK } from "../protocol/abilities.ts";
 import { FRAMED } from "../protocol/frames/protocol.ts";
 import { CommandError, incomplete } from "../stream/error.ts";
 import { ignore } from "../util/turn.ts";
-import { messageOf } from "../util/words.ts";
-import {
-  type Call,
-  decoderFor,
-  DoneSignal,
-  mediaTypeOf,
-  type OlderServer,
-  type WireResponse,
-} from "./wire.ts";
+import { mediaTypeOf, messageOf } from "../util/words.ts";
+import { type Call, decoderFor, DoneSignal, type OlderServer, type WireResponse } from "./wire.ts";
 
 /** How long a check holds. After that, the daemon may have been replaced. */
 const BELIEVED_MS = 5000;
@@ -36,7 +29,7 @@ export async function check(
       throw refusal.message.includes("commands are under") ? refusal : lacksCommand(request.path);
     }
     if (refusal && refusal.kind !== "client") throw withRetryAfter(refusal, response);
-    const type = refusal ? mediaTypeOf(response) : "";
+    const type = refusal ? mediaTypeOf(response.header("content-type")) : "";
     if (type === FRAMED || type === "application/json") return "cmdstream";
     return type === "text/plain" && response.status === 400 ? "go" : "unknown";
   };

@@ -4,13 +4,8 @@ import { FIRST_MARK } from "../protocol/abilities.ts";
 import { FRAMED } from "../protocol/frames/protocol.ts";
 import { builtInNameIn, formatQuery, parametersOf } from "../protocol/query.ts";
 import { clientError, CommandError } from "../stream/error.ts";
-import {
-  belongsInBody,
-  type Call,
-  mediaTypeOf,
-  type OlderServer,
-  type WireResponse,
-} from "./wire.ts";
+import { mediaTypeOf } from "../util/words.ts";
+import { belongsInBody, type Call, type OlderServer, type WireResponse } from "./wire.ts";
 import { check, withRetryAfter } from "./wire_check.ts";
 
 /** Past this many, with `encoding` and `timeout`, Go drops the whole query and runs the command. */
@@ -42,7 +37,7 @@ export async function afterFailure(call: Call, failure: Failure): Promise<void> 
   const error = withRetryAfter(failure.error, response);
   if (!failure.perhapsOlder) throw error;
   const { kind, code, message } = CommandError.from(error);
-  const type = mediaTypeOf(response);
+  const type = mediaTypeOf(response.header("content-type"));
   // A socket has no status. Nor is a refusal that a proxy has rewritten in the server's own words.
   const refused = response.status === 400 || (response.status === 200 && type === FRAMED);
   if (!refused || kind !== "client" || code === "ERR_UNKNOWN_COMMAND" || !call.sink.open) {

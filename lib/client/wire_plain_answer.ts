@@ -5,8 +5,8 @@ import { pump } from "../protocol/pump.ts";
 import { CommandError, type ErrorKind, protocolError } from "../stream/error.ts";
 import { type Head, isMediaType } from "../stream/events.ts";
 import { concat } from "../util/bytes.ts";
-import { quote } from "../util/words.ts";
-import { type Call, LONGEST_QUERY, mediaTypeOf, type WireResponse } from "./wire.ts";
+import { mediaTypeOf, quote } from "../util/words.ts";
+import { type Call, LONGEST_QUERY, type WireResponse } from "./wire.ts";
 
 /** How much of an error page is read. */
 const ERROR_BODY_BYTES = 1024 * 1024;
@@ -44,7 +44,7 @@ function tooLong(status: number, length: number): CommandError {
 }
 
 function formatOf(response: WireResponse): PlainFormat {
-  const type = mediaTypeOf(response);
+  const type = mediaTypeOf(response.header("content-type"));
   if (response.header("x-stream-output")) return "bytes";
   if (type === "application/json") return "json";
   if (type === "application/xml") return "xml";
@@ -73,7 +73,7 @@ const KIND_BY_STATUS = new Map<number, ErrorKind>([
 /** The error in an answer that is not a 200: ours, Go's or a proxy's. */
 export async function earlyError(response: WireResponse): Promise<CommandError> {
   const { status } = response;
-  const type = mediaTypeOf(response);
+  const type = mediaTypeOf(response.header("content-type"));
   const text = type === "application/json" || type === "text/plain" ? await readText(response) : "";
   const code = status === 404 ? "ERR_UNKNOWN_COMMAND" : undefined;
   try {
