@@ -2,6 +2,7 @@ import type { Executor } from "../execute/executor.ts";
 import { extendExecutor } from "../execute/extension.ts";
 import { hasNetwork } from "../host/connect.ts";
 import { type Address, describeAddress, parseAddress, prefixOf } from "../protocol/address.ts";
+import { authorizationOf, credentialIn } from "../protocol/credential.ts";
 import { clientError } from "../stream/error.ts";
 import { checkSettings, type NamesOf } from "../util/settings.ts";
 import {
@@ -75,11 +76,8 @@ export function remoteAt(address: string | URL): Remote {
   const direct = hasNetwork();
   const parsed = httpAddress(address, direct);
   const { url } = parsed;
-  const sign = async (): Promise<string> => {
-    const { authorizationOf, credentialIn } = await import("../protocol/credential.ts");
-    return authorizationOf(credentialIn(url)!);
-  };
-  const settings = url.username || url.password ? { sign } : {};
+  const credential = credentialIn(url);
+  const settings = { headers: credential && { authorization: authorizationOf(credential) } };
   return httpRemote({ ...parsed, prefix: prefixOf(url, undefined) }, { settings, direct });
 }
 

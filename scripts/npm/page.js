@@ -6,7 +6,7 @@
 /** The file of all that these modules import statically. No `import()` may lead to it. */
 const SHARED = "lib/page";
 const ROOTS =
-  /^lib\/(client\/(launch|wire_call|send_fetch)|command\/input|protocol\/address|host\/connect)\.ts$/;
+  /^lib\/(client\/(launch|wire_call|send_fetch)|command\/input|protocol\/(address|credential)|host\/connect)\.ts$/;
 /** A runtime loads these with the first call. A page would only wait for them. */
 const LOADED_AT_ONCE = /\bimport\("\.\/(wire_call|send_fetch)\.ts"\)/g;
 

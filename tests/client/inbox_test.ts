@@ -1,5 +1,5 @@
 /** What a client with no tree makes of answers, since it reads them with no channel. */
-import { assert, assertEquals, assertRejects } from "@std/assert";
+import { assert, assertEquals, assertRejects, assertThrows } from "@std/assert";
 import { serve } from "../../host.ts";
 import { Inbox } from "../../lib/client/inbox.ts";
 import { canceled } from "../../lib/stream/error.ts";
@@ -102,5 +102,5 @@ Deno.test("a client with no tree signs in with the credential in its address", a
   await using server = serve(app, { listen: "127.0.0.1:0", auth });
   const as = (who: string) => createRemoteClient<typeof app>(server.url.replace("//", `//${who}@`));
   assertEquals(await as("ann:a%20b")().one(), "ann");
-  await assertRejects(() => as("ann")().one(), CommandError, "cannot use the credential");
+  assertThrows(() => as("ann"), CommandError, "cannot use the credential");
 });
