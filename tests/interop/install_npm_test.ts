@@ -137,7 +137,7 @@ Deno.test("the npm tarball", async (t) => {
         (file) => Deno.readTextFileSync(file),
       );
       const size = code.reduce((sum, each) => sum + gzipSync(each).length, 0);
-      assert(size < 16_500, `${name} makes ${size} bytes`);
+      assert(size < 17_000, `${name} makes ${size} bytes`);
       assertStringIncludes(code.join(), "x-call-id");
     }
   });

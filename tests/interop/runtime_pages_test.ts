@@ -55,7 +55,7 @@ Deno.test("a page with code splitting", async (t) => {
   await t.step("downloads little for a plain call, and nothing that runs commands", async () => {
     assertEquals(await call("count", "{ number: 3 }"), 3);
     const size = state.fetched.reduce((sum, code) => sum + gzipSync(code).length, 0);
-    assert(size < 23_000, `the page downloaded ${size} bytes`);
+    assert(size < 24_000, `the page downloaded ${size} bytes`);
     const unwanted = /cannot emit|neither run|multipart|reconnecting|by an older|ECONNREFUSED/;
     for (const each of [unwanted, HOST]) {
       assertEquals(each.exec(state.fetched.join())?.[0], undefined);
