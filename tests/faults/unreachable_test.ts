@@ -17,7 +17,6 @@ import { deadUrl } from "./raw.ts";
 const overWebSocket = (url: string) => url.replace("http", "ws");
 
 testEach(TRANSPORTS, "a command's own call that fails so is an upstream error", async (t) => {
-  const dead = await deadUrl();
   await using backend = serve(probe, { listen: "127.0.0.1:0" });
   const gateway = command({
     commands: {
@@ -26,6 +25,8 @@ testEach(TRANSPORTS, "a command's own call that fails so is an upstream error", 
     },
   });
   await using link = await open(t, gateway);
+  // Last, or one of those servers could be given its port.
+  const dead = await deadUrl();
   const codes = [
     (await failure(link.call("dead"), /cannot connect/)).code,
     (await failure(link.call("missing"), /unknown command "nope"/)).code,
