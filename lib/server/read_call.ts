@@ -9,7 +9,7 @@ import { unescapeText } from "../protocol/parse_request.ts";
 import { LONG_CALL, SETTING } from "../protocol/query.ts";
 import { clientError, type CommandError } from "../stream/error.ts";
 import type { Limits } from "../stream/limits.ts";
-import { quote } from "../util/words.ts";
+import { mediaTypeOf, quote } from "../util/words.ts";
 import type { RequestBody } from "./request_body.ts";
 
 /** The command at a URL path. One unknown last segment is its first argument, unless the call is marked. */
@@ -129,15 +129,11 @@ export function bodyTypeOf(contentType: string | null): BodyType | undefined {
   return { long, boundary, sealed: long && values("sealed").length > 0 };
 }
 
-function mediaTypeOf(contentType: string): string {
-  return contentType.split(";", 1)[0]!.trim().toLowerCase();
-}
-
 /** The refusal of a body that would go unused. */
 export function strayBody(contentType: string | null): CommandError {
   return clientError(
     `cannot take a body of type ${
-      quote(mediaTypeOf(contentType ?? ""))
+      quote(mediaTypeOf(contentType))
     }: put options in the query and files in multipart/form-data`,
   );
 }

@@ -180,18 +180,20 @@ Deno.test("a proxy's own page does not make a secret go in the URL", async () =>
   assertEquals(urls.filter((url) => url.includes("hunter2")), []);
 });
 
+/** An executor whose URLs a proxy changes on their way to a handler. */
+function rewriting(to: typeof handler, change: (url: URL) => void) {
+  return httpExecutor("localhost", {
+    fetch(request) {
+      const url = new URL(request.url);
+      change(url);
+      return to(new Request(url, request));
+    },
+  });
+}
+
 Deno.test("a proxy may respell a URL, and may not change what it says", async () => {
   const tag = (change: (url: URL) => void) =>
-    createClient(
-      tree,
-      httpExecutor("localhost", {
-        fetch(request) {
-          const url = new URL(request.url);
-          change(url);
-          return handler(new Request(url, request));
-        },
-      }),
-    ).tag({ name: "a b~'" });
+    createClient(tree, rewriting(handler, change)).tag({ name: "a b~'" });
   assertEquals(await tag((url) => url.searchParams.sort()), ["made a b~'"]);
   for (
     const change of [(url: URL) => url.searchParams.delete("arg"), (url: URL) => url.search = ""]
@@ -208,16 +210,7 @@ Deno.test("a proxy may add parameters at either end of a query, and they count",
   });
   const handler = createHandler(app);
   const through = (change: (query: string) => string) =>
-    createClient(
-      app,
-      httpExecutor("localhost", {
-        fetch(request) {
-          const url = new URL(request.url);
-          url.search = change(url.search.slice(1));
-          return handler(new Request(url, request));
-        },
-      }),
-    );
+    createClient(app, rewriting(handler, (url) => url.search = change(url.search.slice(1))));
   const word = ["a", "b"];
   for (const around of ["?&region=eu&tier=2", "region=eu&tier=2&?", "tier=2&?&region=eu"]) {
     const client = through((query) => around.replace("?", query));
