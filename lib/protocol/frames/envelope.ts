@@ -1,4 +1,5 @@
 import { type Limits, overLimit } from "../../stream/limits.ts";
+import { concatInto, sizeOf } from "../../util/bytes.ts";
 
 /** A type byte, then the length of the payload in four bytes, big-endian. */
 export const HEADER_SIZE = 5;
@@ -8,6 +9,8 @@ export interface Frame {
   type: number;
   /** Unless its type is streamed, the next frame that is decoded may overwrite it. */
   payload: Uint8Array;
+  /** The rest of the payload, if the rules leave it apart. It may be kept. */
+  tail?: Uint8Array;
 }
 
 /** Writes a 32-bit number, big-endian. */
@@ -35,6 +38,8 @@ export interface FrameRules {
   checkType(type: number): void;
   /** A type whose payload is passed on piece by piece, and so has no limit. */
   streamed?: number;
+  /** Whether the last piece of a payload is left apart from those before it, and not copied. */
+  apart?(pieces: Uint8Array[], last: Frame): boolean;
 }
 
 /** Most frames of a fast stream span two reads, and a new buffer for each would be fresh memory. */
@@ -42,10 +47,9 @@ const SHARED_SIZE = 2 ** 17;
 let shared: Uint8Array | undefined;
 
 function joined(pieces: Uint8Array[]): Uint8Array {
-  const size = pieces.reduce((sum, piece) => sum + piece.length, 0);
-  const whole = size > SHARED_SIZE ? new Uint8Array(size) : shared ??= new Uint8Array(SHARED_SIZE);
-  pieces.reduce((at, piece) => (whole.set(piece, at), at + piece.length), 0);
-  return whole.subarray(0, size);
+  const size = sizeOf(pieces);
+  const buffer = size > SHARED_SIZE ? new Uint8Array(size) : shared ??= new Uint8Array(SHARED_SIZE);
+  return concatInto(buffer, pieces);
 }
 
 /** Cuts chunks into frames. It checks a length before it holds anything. */
@@ -80,7 +84,7 @@ export class FrameDecoder {
 
   /** The next frame that the chunk completes. */
   next(): Frame | undefined {
-    const { limits, checkType, streamed } = this.#rules;
+    const { limits, checkType, streamed, apart } = this.#rules;
     const chunk = this.#chunk;
     while (chunk && this.#at < chunk.length) {
       if (this.#filled < HEADER_SIZE) {
@@ -105,7 +109,10 @@ export class FrameDecoder {
       else {
         const pieces = this.#pieces;
         this.#pieces = undefined;
-        return { type, payload: pieces ? joined([...pieces, payload]) : payload };
+        if (!pieces) return { type, payload };
+        return apart?.(pieces, { type, payload })
+          ? { type, payload: joined(pieces), tail: payload }
+          : { type, payload: joined([...pieces, payload]) };
       }
     }
     this.#chunk = undefined;

@@ -102,12 +102,11 @@ export class Lane implements Puller<Uint8Array> {
     this.break(ENDED);
   }
 
-  /** Takes data from the other side. Throws if it had no credit for it. */
+  /** Takes data from the other side, to keep. Throws if it had no credit for it. */
   receive(data: Uint8Array): void {
     this.#unacknowledged += data.length;
     if (this.#unacknowledged > WINDOW) throw protocolError("the other side ignores flow control");
-    // A view of the connection's buffer would keep other calls' data alive, and share its fate.
-    if (data.length > 0) this.#queue.push(data.slice());
+    if (data.length > 0) this.#queue.push(data);
     this.#notify();
   }
 

@@ -1,6 +1,6 @@
 import { type CommandError, protocolError } from "../../stream/error.ts";
 import type { Limits } from "../../stream/limits.ts";
-import type { Chunk } from "../../util/bytes.ts";
+import { type Chunk, sizeOf } from "../../util/bytes.ts";
 import { after, atMost, deferred, ignore } from "../../util/turn.ts";
 import { type Frame, FrameDecoder, getUint32 } from "../frames/envelope.ts";
 import { FIRST_OPTIONAL_TYPE } from "../frames/protocol.ts";
@@ -23,6 +23,12 @@ const KNOWN = new Set<number>(Object.values(MESSAGE));
 function checkType(type: number): void {
   if (KNOWN.has(type) || type >= FIRST_OPTIONAL_TYPE) return;
   throw protocolError("the other side does not speak the cmdstream socket protocol");
+}
+
+/** Large data is written by itself, and so on a WebSocket comes in a buffer of its own. */
+function apart(pieces: Uint8Array[], { type, payload }: Frame): boolean {
+  return type === MESSAGE.data && payload.length === payload.buffer.byteLength &&
+    sizeOf(pieces) === 4;
 }
 
 /** Takes a call, or the reason why its opening cannot be read. */
@@ -58,7 +64,7 @@ export class Multiplexer {
     this.#onOpen = onOpen;
     this.#limits = limits;
     this.opened = this.#opening.promise;
-    this.#decoder = new FrameDecoder({ limits, checkType });
+    this.#decoder = new FrameDecoder({ limits, checkType, apart });
     this.closed = this.#carrier.read((chunk) => this.#take(chunk)).then(
       () => this.close(new Error("the other side closed it")),
       (error) => this.close(error),
@@ -136,7 +142,7 @@ export class Multiplexer {
     });
   }
 
-  #dispatch({ type, payload }: Frame): void {
+  #dispatch({ type, payload, tail }: Frame): void {
     if (type === MESSAGE.missing && payload.length === 4) {
       const size = Math.min(getUint32(payload, 0), this.#limits.frameSize - 4);
       if (this.#backlog < BACKLOG) {
@@ -158,8 +164,10 @@ export class Multiplexer {
       // An opening that came twice would run its command twice.
       if (checked && id !== this.#nextId++ >>> 0) throw damaged("the connection");
       this.#onOpen(this.#lane(id), opening);
-    } else if (type === MESSAGE.data) lane?.receive(rest);
-    else if (type === MESSAGE.finish) lane?.finish();
+    } else if (type === MESSAGE.data) {
+      // A view of the connection's buffer would keep other calls' data alive, and share its fate.
+      lane?.receive(tail ?? rest.slice());
+    } else if (type === MESSAGE.finish) lane?.finish();
     else if (type === MESSAGE.credit) lane?.grant(getUint32(rest, 0));
     else lane?.break(ENDED_THERE);
   }
