@@ -121,6 +121,10 @@ export class Responder implements Puller<Uint8Array> {
     return { done: false, value: this.#taken.shift()! };
   }
 
+  atHand(): Uint8Array[] {
+    return this.#taken?.splice(0) ?? [];
+  }
+
   release(): Promise<void> {
     this.#leave();
     return Promise.resolve();

@@ -84,7 +84,10 @@ async function stream(body: Puller<Uint8Array>, exchange: Exchange): Promise<voi
     while (open) {
       const { done, value } = await body.next();
       if (done || !open) break;
-      if (!response.write(value)) await new Promise<void>((resolve) => wake = resolve);
+      // What has come together leaves in one system call.
+      let room = response.write(value);
+      for (const chunk of body.atHand?.() ?? []) room = response.write(chunk);
+      if (!room) await new Promise<void>((resolve) => wake = resolve);
     }
   } catch (error) {
     failed = true;
