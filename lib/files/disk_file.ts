@@ -1,9 +1,11 @@
 import { codeOf, disk, type Reader, reasonOf, type Stat } from "../host/disk.ts";
 import { CommandError, type ErrorKind } from "../stream/error.ts";
+import { Slab } from "../util/slab.ts";
 import { quote } from "../util/words.ts";
 import { AT_ONCE, type QuickBody, SMALL_BODY } from "./body_size.ts";
 
 const CHUNK = 256 * 1024;
+const smallFiles = /* @__PURE__ */ new Slab(64 * 1024);
 
 /** Says which path could not be read, and why. */
 export function cannotRead(
@@ -19,7 +21,7 @@ export function cannotRead(
 export async function* readFile(path: string, stat: Stat): AsyncGenerator<Uint8Array> {
   let file: Reader | undefined;
   try {
-    if (isSmallFile(stat)) return yield readSmallFile(path, stat);
+    if (isSmallFile(stat)) return yield new Uint8Array(readSmallFile(path, stat));
     // What has no size is a pipe, a device or a file of /proc, and goes on until it ends.
     const sized = stat.kind === "file" && stat.size > 0;
     file = await disk.openPipe(path);
@@ -71,11 +73,20 @@ function isSmallFile({ kind, size }: Stat): boolean {
   return kind === "file" && size > 0 && size <= SMALL_BODY;
 }
 
+/** The bytes share their buffer with those of other files. */
 function readSmallFile(path: string, stat: Stat): Uint8Array {
-  const bytes = disk.readFile(path);
-  // Its length proves nothing: a file of /sys claims 4,096 bytes, whatever it holds.
-  assertUnchanged(stat, statAgain(path));
-  return bytes;
+  const file = disk.open(path, "read");
+  try {
+    // With a byte to spare, one read shows that there is no more.
+    const buffer = smallFiles.take(stat.size + 1);
+    const count = file.readSync(buffer);
+    // A file of /sys claims 4,096 bytes, whatever it holds.
+    const bytes = count === stat.size ? buffer.subarray(0, count) : disk.readFile(path);
+    assertUnchanged(stat, file.stat());
+    return bytes;
+  } finally {
+    file.close();
+  }
 }
 
 /** What is now at a path that has been read. */

@@ -35,41 +35,49 @@ export function padded(size: number): number {
   return Math.ceil(size / BLOCK) * BLOCK;
 }
 
-/** Writes ASCII text, and returns where it ends. */
+/** Writes text that has a character for each byte, and returns the sum of the bytes. */
 export function putText(bytes: Uint8Array, { at, text }: { at: number; text: string }): number {
-  for (let i = 0; i < text.length; i++) bytes[at++] = text.charCodeAt(i);
-  return at;
+  let sum = 0;
+  for (let i = 0; i < text.length; i++) sum += bytes[at + i] = text.charCodeAt(i);
+  return sum;
+}
+
+/** Writes a number, and returns the sum of its bytes. */
+function putNumber(bytes: Uint8Array, { field, value }: { field: Field; value: number }): number {
+  const at = field[0];
+  let i = at + field[1] - 1;
+  let sum = 0;
+  if (value >= OCTAL_LIMIT) {
+    // GNU's form for what is too large: a high bit, then base 256.
+    for (; i > at; value = Math.floor(value / 256)) sum += bytes[i--] = value % 256;
+    return sum + (bytes[at] = 128);
+  }
+  // Past its last digit, it fits the 32 bits of a shift.
+  sum += bytes[--i] = 48 + (value & 7);
+  for (let rest = value / 8 | 0; i > at; rest >>= 3) sum += bytes[--i] = 48 + (rest & 7);
+  return sum;
 }
 
 /** Fills the first block of some zeroed bytes. */
 export function putBlock(bytes: Uint8Array, block: Block): void {
-  const putNumber = ([at, length]: Field, value: number): void => {
-    // GNU's form for what is too large: a high bit, then base 256.
-    const large = value >= OCTAL_LIMIT;
-    const base = large ? 256 : 8;
-    for (let i = at + length - (large ? 1 : 2); i >= at; i--) {
-      bytes[i] = value % base + (large ? 0 : 48);
-      value = Math.floor(value / base);
-    }
-    if (large) bytes[at] = 128;
-  };
-  putText(bytes, { at: FIELD.name[0], text: block.name });
-  putNumber(FIELD.mode, block.mode);
-  putText(bytes, { at: 108, text: OWNERS });
-  putNumber(FIELD.size, block.size);
-  putNumber(FIELD.mtime, block.seconds);
-  bytes[TYPE_AT] = block.type;
-  if (block.target) putText(bytes, { at: FIELD.target[0], text: block.target });
-  putText(bytes, { at: 257, text: MAGIC });
-  putNumber(FIELD.checksum, checksumOf(bytes));
+  const sum = BLANK_CHECKSUM + (bytes[TYPE_AT] = block.type) +
+    putText(bytes, { at: FIELD.name[0], text: block.name }) +
+    putNumber(bytes, { field: FIELD.mode, value: block.mode }) +
+    putText(bytes, { at: 108, text: OWNERS }) +
+    putNumber(bytes, { field: FIELD.size, value: block.size }) +
+    putNumber(bytes, { field: FIELD.mtime, value: block.seconds }) +
+    putText(bytes, { at: FIELD.target[0], text: block.target ?? "" }) +
+    putText(bytes, { at: 257, text: MAGIC });
+  putNumber(bytes, { field: FIELD.checksum, value: sum });
 }
 
+const BLANK_CHECKSUM = 8 * 32;
 const OWNERS = "0000000\x000000000";
 const MAGIC = "ustar\x0000";
 
 /** The sum of a block's bytes, with spaces in place of the sum itself. */
 export function checksumOf(block: Uint8Array): number {
-  let sum = 8 * 32;
+  let sum = BLANK_CHECKSUM;
   for (let i = 0; i < 148; i++) sum += block[i]!;
   for (let i = 156; i < BLOCK; i++) sum += block[i]!;
   return sum;

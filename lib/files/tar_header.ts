@@ -1,4 +1,5 @@
 import { utf8 } from "../util/bytes.ts";
+import type { Slab } from "../util/slab.ts";
 import type { EntryInput } from "./entry.ts";
 import { splitTime } from "./entry_time.ts";
 import { BLOCK, OCTAL_LIMIT, padded, putBlock, putText, TYPE } from "./tar_block.ts";
@@ -29,7 +30,7 @@ function decimal(seconds: number, nanos: number): string {
 /** The header blocks of an entry, followed by `room` bytes of zeros for its content. */
 export function tarHeader(
   entry: EntryInput,
-  { size, room }: { size: number; room: number },
+  { size, room, slab }: { size: number; room: number; slab: Slab },
 ): Uint8Array {
   const kind = entry.kind ?? "file";
   let name = kind === "directory" ? `${entry.path}/` : entry.path;
@@ -49,7 +50,7 @@ export function tarHeader(
   if (unknown) pax += record("comment", `unknown:${unknown}`);
 
   const at = pax ? BLOCK + padded(pax.length) : 0;
-  const bytes = new Uint8Array(at + BLOCK + room);
+  const bytes = slab.take(at + BLOCK + room);
   if (pax) {
     putBlock(bytes, { type: TYPE.pax, name: "PaxHeader", mode: 0o644, size: pax.length, seconds });
     putText(bytes, { at: BLOCK, text: pax });

@@ -2,6 +2,7 @@ import { CommandError } from "../stream/error.ts";
 import type { Inlet } from "../stream/views.ts";
 import { concat } from "../util/bytes.ts";
 import { isGenerator, pull } from "../util/iterate.ts";
+import { Slab } from "../util/slab.ts";
 import { quote } from "../util/words.ts";
 import { bytesAtHand, exactly, knownSize, sizeOfChunk, SMALL_BODY } from "./body_size.ts";
 import type { EntryInput, FileInput } from "./entry.ts";
@@ -19,6 +20,8 @@ const UNWRITABLE = /[\p{Surrogate}\0]/u;
 /** Writes entries into a call as tar, one at a time. */
 export class TarWriter {
   #inlet: Inlet;
+  /** Small entries lie end to end in it, and so are not copied again to be sent. */
+  #slab = new Slab(256 * 1024);
 
   constructor(inlet: Inlet) {
     this.#inlet = inlet;
@@ -34,7 +37,7 @@ export class TarWriter {
     if (entry.kind === "directory" || entry.kind === "symlink") {
       // The root of the tree is the reader's own folder.
       if (path === "" && entry.kind === "directory") return this.#inlet.pace();
-      if (path !== "") return this.#put(tarHeader(entry, { size: 0, room: 0 }));
+      if (path !== "") return this.#put(tarHeader(entry, { size: 0, room: 0, slab: this.#slab }));
     } else if (path !== "") {
       const bytes = bytesAtHand(entry);
       return bytes ? this.#small(entry, bytes) : this.#file(entry);
@@ -53,7 +56,7 @@ export class TarWriter {
 
   #small(file: FileInput, content: Uint8Array): Promise<void> {
     const room = padded(content.length);
-    const bytes = tarHeader(file, { size: content.length, room });
+    const bytes = tarHeader(file, { size: content.length, room, slab: this.#slab });
     bytes.set(content, bytes.length - room);
     return this.#put(bytes);
   }
@@ -100,7 +103,7 @@ export class TarWriter {
     },
   ): Promise<void> {
     // The header of an empty file is all of it.
-    const header = tarHeader(file, { size, room: 0 });
+    const header = tarHeader(file, { size, room: 0, slab: this.#slab });
     if (size > 0) await this.#put(header);
     for await (const chunk of exactly(chunks, { path: file.path, size })) {
       for (let at = 0; at < chunk.length; at += SMALL_BODY) {

@@ -39,12 +39,27 @@ export function concatInto(buffer: Uint8Array, chunks: readonly Uint8Array[]): U
 /** From this size on, a write of its own is cheaper than a copy. */
 const LARGE = 32768;
 
+/** Makes one view of those that follow each other in a buffer. */
+function rejoin(chunks: Uint8Array[]): Uint8Array[] {
+  const views: Uint8Array[] = [];
+  for (let i = 0; i < chunks.length;) {
+    const first = chunks[i++]!;
+    const { buffer, byteOffset } = first;
+    let { length } = first;
+    for (; chunks[i]?.byteOffset === byteOffset + length && chunks[i]!.buffer === buffer; i++) {
+      length += chunks[i]!.length;
+    }
+    views.push(length === first.length ? first : new Uint8Array(buffer, byteOffset, length));
+  }
+  return views;
+}
+
 /** Joins each run of small chunks, so that they share a write. */
 export function coalesce(chunks: Uint8Array[]): Uint8Array[] {
   if (chunks.length < 2) return chunks;
   const joined: Uint8Array[] = [];
   let run: Uint8Array[] = [];
-  for (const chunk of chunks) {
+  for (const chunk of rejoin(chunks)) {
     if (chunk.length < LARGE) {
       run.push(chunk);
       continue;

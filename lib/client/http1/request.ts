@@ -1,16 +1,13 @@
 import type { Link } from "../../host/connect_types.ts";
 import { Http1Decoder } from "../../protocol/http1_decoder.ts";
+import { Slab } from "../../util/slab.ts";
 
-/** Heads are cut from a larger buffer, since one of its own costs more than filling it. */
-const SLAB = 16 * 1024;
-let slab = /* @__PURE__ */ new Uint8Array();
+const heads = /* @__PURE__ */ new Slab(16 * 1024);
 const encoder = /* @__PURE__ */ new TextEncoder();
 
 /** Text with no character past U+00FF, a byte for each. */
 export function latin1(text: string): Uint8Array {
-  if (slab.length < text.length) slab = new Uint8Array(Math.max(text.length, SLAB));
-  const bytes = slab.subarray(0, text.length);
-  slab = slab.subarray(text.length);
+  const bytes = heads.take(text.length);
   if (encoder.encodeInto(text, bytes).read === text.length) return bytes;
   for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
   return bytes;

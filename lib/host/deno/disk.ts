@@ -57,10 +57,11 @@ class DenoFile implements OpenFile {
   }
 }
 
-const OPEN: Record<OpenFor, Deno.OpenOptions> = {
-  read: { read: true },
-  create: { write: true, createNew: true },
-  append: { append: true, create: true },
+const OPEN: Record<OpenFor, (mode?: number) => Deno.OpenOptions | undefined> = {
+  // Deno takes a microsecond to look through options, and reading is its default.
+  read: () => undefined,
+  create: (mode) => ({ write: true, createNew: true, mode }),
+  append: (mode) => ({ append: true, create: true, mode }),
 };
 
 /** The file system, on Deno. */
@@ -79,8 +80,7 @@ export const disk: Disk = {
   realPath: (path) => Deno.realPathSync(path),
   cwd: () => Deno.cwd(),
   readFile: (path) => Deno.readFileSync(path),
-  open: (path, purpose, options) =>
-    new DenoFile(Deno.openSync(path, { ...OPEN[purpose], mode: options?.mode })),
+  open: (path, purpose, options) => new DenoFile(Deno.openSync(path, OPEN[purpose](options?.mode))),
   openPipe: async (path) => new DenoFile(await Deno.open(path)),
   makeTempFile: () => Deno.makeTempFileSync({ prefix: "cmdstream-" }),
   mkdir: (path, options) => Deno.mkdirSync(path, options),
