@@ -1,9 +1,10 @@
 import { ConnectError } from "../../host/connect_types.ts";
 import { describeAddress, isSecure } from "../../protocol/address.ts";
-import { noAnswer, notConnected, unreachable } from "../../protocol/connection_errors.ts";
+import { notConnected, unreachable } from "../../protocol/connection_errors.ts";
 import { CommandError } from "../../stream/error.ts";
 import { messageOf } from "../../util/words.ts";
 import type { Destination } from "../connect_options.ts";
+import { noAnswer } from "../wire.ts";
 
 const CA_HINT = "To trust a private authority, set tls.ca, or CMDSTREAM_API_CA for a command line";
 
