@@ -3,11 +3,16 @@ import { ignore } from "../util/turn.ts";
 
 /** A read starts small, for a sender of small chunks, and grows while reads fill it. */
 const SMALLEST_READ = 4 * 1024;
+const USUAL_READ = 64 * 1024;
+/** Deno's buffer never shrinks, so a read grows to this only after a long run with no burst. */
 const LARGEST_READ = 256 * 1024;
+const LONG_RUN = 4 * 1024 * 1024;
 /** Room for an HTTP chunk's framing, without which a chunk of a usual size takes one read more. */
 const FRAMING = 32;
-/** A burst ends by itself after 128 full reads. This is for other runtimes. */
-const LARGEST_BURST = 8 * 1024 * 1024;
+/** A burst begins when the backlog may have grown to this. */
+const LARGEST_BACKLOG = 512 * 1024;
+/** On Deno a burst ends by itself before it has this many reads' worth. This is for other runtimes. */
+const LONGEST_BURST = 160;
 /** A read that takes more microtasks than this is waiting for the network. */
 const PROMPT_TICKS = 16;
 
@@ -30,7 +35,7 @@ export function readBody(
 ): BodySource {
   if (!isStream(body)) return sourceOf(body as Puller<Uint8Array>);
   try {
-    return new BurstReader(body.getReader({ mode: "byob" }), chunked ? LARGEST_BURST : 0);
+    return new BurstReader(body.getReader({ mode: "byob" }), chunked);
   } catch {
     return sourceOf(pull(body as ReadableStream<Uint8Array>));
   }
@@ -48,52 +53,69 @@ function sourceOf(chunks: Puller<Uint8Array>): BodySource {
 }
 
 /**
- * Reads on until a read has to wait. Each read in Deno 2.9 takes a buffer's worth from the socket,
- * but returns at most one HTTP chunk and keeps the rest. For a slow reader that backlog grows with
- * the upload, and every read moves all of it. Only in a burst does it run empty.
+ * Each read in Deno 2.9 takes a buffer's worth from the socket, but returns at most one HTTP chunk
+ * and keeps the rest. For a slow reader that backlog grows with the upload, and every read moves
+ * all of it. It runs empty only in a burst, which reads on until a read has to wait.
  *
- * It reads into one buffer and lends it out. Deno would allocate 64 KiB for each read however
+ * This reads into one buffer and lends it out. Deno would allocate 64 KiB for each read however
  * little arrives, and a small chunk would keep all of it alive.
  */
 class BurstReader implements BodySource {
   #reader: ReadableStreamBYOBReader;
-  #largestBurst: number;
+  #chunked: boolean;
   #size = SMALLEST_READ;
   #buffer = new ArrayBuffer(SMALLEST_READ + FRAMING);
   #pending: Promise<Read> | undefined;
+  /** The most that the backlog can hold: all the room that reads have left since the last burst. */
+  #backlog = 0;
+  /** How many bytes have come since then. */
+  #run = 0;
 
-  constructor(reader: ReadableStreamBYOBReader, largestBurst: number) {
+  constructor(reader: ReadableStreamBYOBReader, chunked: boolean) {
     this.#reader = reader;
-    this.#largestBurst = largestBurst;
+    this.#chunked = chunked;
   }
 
   async read(accept: Accept): Promise<boolean> {
-    let read: Read | undefined = await this.#read();
-    const settle = (next: Read): Read => read = next;
-    for (let size = 0; read && !read.done;) {
-      size += read.value.length;
-      accept(read.value, true);
-      this.#adapt(read.value);
-      if (size >= this.#largestBurst) break;
-      read = undefined;
-      // A failure is thrown when its turn comes, by the await above.
-      this.#read().then(settle, ignore);
-      for (let i = 0; i < PROMPT_TICKS && !read; i++) await undefined;
-    }
-    return !read?.done;
+    const { done, value } = await this.#read();
+    if (done) return false;
+    this.#handOver(value, accept);
+    return this.#backlog < LARGEST_BACKLOG || await this.#burst(accept);
   }
 
   release(): Promise<void> {
     return this.#reader.cancel().catch(ignore);
   }
 
+  async #burst(accept: Accept): Promise<boolean> {
+    let read: Read | undefined;
+    const settle = (next: Read): Read => read = next;
+    for (let size = 0; size < LONGEST_BURST * this.#size; read = undefined) {
+      // A failure is thrown when its turn comes, by the next `read`.
+      this.#read().then(settle, ignore);
+      for (let i = 0; i < PROMPT_TICKS && !read; i++) await undefined;
+      if (!read) break;
+      if (read.done) return false;
+      size += read.value.length;
+      this.#handOver(read.value, accept);
+    }
+    this.#backlog = this.#run = 0;
+    return true;
+  }
+
   #read(): Promise<Read> {
     return this.#pending ??= this.#reader.read(new Uint8Array(this.#buffer));
   }
 
-  #adapt({ length, buffer }: Uint8Array<ArrayBuffer>): void {
-    const grows = length >= this.#size - FRAMING && this.#size < LARGEST_READ;
-    this.#buffer = grows ? new ArrayBuffer((this.#size *= 2) + FRAMING) : buffer;
+  #handOver(bytes: Uint8Array<ArrayBuffer>, accept: Accept): void {
+    accept(bytes, true);
+    const size = this.#size;
+    const room = size + FRAMING - bytes.length;
+    this.#run += bytes.length;
+    if (this.#chunked) this.#backlog += room;
+    if (room === 0 && size < USUAL_READ) this.#size *= 2;
+    else if (room === 0 && this.#run >= LONG_RUN && this.#backlog < LARGEST_BACKLOG) this.#size = LARGEST_READ;
+    this.#buffer = this.#size === size ? bytes.buffer : new ArrayBuffer(this.#size + FRAMING);
     this.#pending = undefined;
   }
 }
