@@ -1,5 +1,5 @@
 import { clientError } from "../stream/error.ts";
-import { quote } from "../util/words.ts";
+import { mediaTypeOf, quote } from "../util/words.ts";
 import type { Entry, EntryInfo, EntryInput } from "./entry.ts";
 import { escapeText } from "./escape.ts";
 import { decodeExtended, parametersOf } from "./part_parameters.ts";
@@ -53,7 +53,7 @@ export function parsePartHeaders(
     throw refuse(`the Content-Transfer-Encoding ${quote(coding)} is not supported`);
   }
   const contentType = headers["content-type"] ?? "";
-  const type = contentType.split(";", 1)[0]!.trim().toLowerCase();
+  const type = mediaTypeOf(contentType);
   const named = (extended ?? filename) !== undefined;
   // A file may itself be a multipart document, but with no name it is a list of files.
   if (named ? type === FORM && /;\s*boundary/i.test(contentType) : type.startsWith("multipart/")) {

@@ -22,7 +22,7 @@ function certificateHint({ tls }: Destination): string {
 
 function insecure(to: Destination, cause: unknown): CommandError {
   // OpenSSL puts its own state and source file around the reason.
-  const why = messageOf(cause).replace(/^\w+:error:\w+:SSL routines:\w*:([^:]*)[^]*/, "$1");
+  const why = messageOf(cause).replace(/^(?:\w+:)?error:\w+:SSL routines:\w*:([^:]*)[^]*/, "$1");
   let hint = UNTRUSTED.test(why) ? `. ${CA_HINT}` : "";
   if (to.tls && UNREADABLE.test(why)) hint = ". Check tls.ca, tls.cert and tls.key";
   if (TURNED_AWAY.test(why)) hint = `. ${certificateHint(to)}`;
