@@ -117,11 +117,7 @@ class Exchange {
       status: decoder.status,
       header: (name) => decoder.headers.get(name),
       trailer: (name) => decoder.trailers.get(name),
-      body: {
-        next: () => this.#next(),
-        atHand: () => this.#pieces.splice(0).map(intact),
-        release: () => Promise.resolve(),
-      },
+      body: { next: () => this.#next(), release: () => Promise.resolve() },
     };
   }
 

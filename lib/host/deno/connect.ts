@@ -1,8 +1,8 @@
 import { ConnectError, type Link, type Network, type OnAbandon } from "../connect_types.ts";
 
-/** A buffer grows while reads fill it. A larger one is slower, since it outgrows the cache. */
+/** A buffer grows while reads fill it. With larger ones, more pile up between collections. */
 const SMALLEST_BUFFER = 4 * 1024;
-const LARGEST_BUFFER = 256 * 1024;
+const LARGEST_BUFFER = 128 * 1024;
 
 class DenoLink implements Link {
   readonly conn: Deno.Conn;

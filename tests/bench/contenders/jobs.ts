@@ -111,6 +111,7 @@ export const JOBS = {
   async files(api: Api, { size, thorough, folder }: Order) {
     let count = 0;
     let previous = "";
+    const hashes = new Map<string, string | undefined>();
     await api.files!({ folder: folder!, hash: thorough }, ({ Name, Kind, Size, Sha256 }) => {
       if (Name <= previous) throw new Error(`wrong order: ${Name} came after ${previous}`);
       previous = Name;
@@ -118,12 +119,14 @@ export const JOBS = {
       count++;
       expect("size of a file", { got: Size, want: FILE_SIZE });
       // Hashing every file again would be a fifth of this process's memory.
-      if (!thorough || count % 100 !== 1) return;
-      const content = Deno.readFileSync(`${folder}/../${Name}`);
-      const want = process.getBuiltinModule("node:crypto").hash("sha256", content);
-      expect(`hash of ${Name}`, { got: Sha256, want });
+      if (thorough && count % 100 === 1) hashes.set(Name, Sha256);
     });
     expect("count of files", { got: count, want: size });
+    // By Web Crypto, since loading `node:crypto` would double V8's young heap.
+    for (const [name, got] of hashes) {
+      const hash = await crypto.subtle.digest("SHA-256", Deno.readFileSync(`${folder}/../${name}`));
+      expect(`hash of ${name}`, { got, want: new Uint8Array(hash).toHex() });
+    }
   },
 };
 
