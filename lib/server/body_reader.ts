@@ -114,7 +114,9 @@ class BurstReader implements BodySource {
     this.#run += bytes.length;
     if (this.#chunked) this.#backlog += room;
     if (room === 0 && size < USUAL_READ) this.#size *= 2;
-    else if (room === 0 && this.#run >= LONG_RUN && this.#backlog < LARGEST_BACKLOG) this.#size = LARGEST_READ;
+    else if (room === 0 && this.#run >= LONG_RUN && this.#backlog < LARGEST_BACKLOG) {
+      this.#size = LARGEST_READ;
+    }
     this.#buffer = this.#size === size ? bytes.buffer : new ArrayBuffer(this.#size + FRAMING);
     this.#pending = undefined;
   }

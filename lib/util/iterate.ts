@@ -57,35 +57,20 @@ export async function* iterate<T>(source: Source<T>): AsyncGenerator<T> {
   }
 }
 
-const ON_DEMAND = { highWaterMark: 0 };
-
 /** A stream that reads from a puller only on demand. */
 export function streamOf<T>(puller: Puller<T>): ReadableStream<T> {
-  return new ReadableStream<T>(new PullerSource(puller), ON_DEMAND);
-}
-
-/** Deno's streams live on until a full collection, so this lets go of all it has as it ends. */
-class PullerSource<T> {
-  #puller: Puller<T> | undefined;
-
-  constructor(puller: Puller<T>) {
-    this.#puller = puller;
-  }
-
-  async pull(controller: ReadableStreamDefaultController<T>): Promise<void> {
-    const result = await this.#puller!.next();
-    if (!this.#puller) return;
-    if (result.done) {
-      this.#puller = undefined;
-      return controller.close();
-    }
-    controller.enqueue(result.value);
-    for (const item of this.#puller?.atHand?.() ?? []) controller.enqueue(item);
-  }
-
-  cancel(reason: unknown): void {
-    const puller = this.#puller;
-    this.#puller = undefined;
-    puller?.release(reason);
-  }
+  let open = true;
+  return new ReadableStream<T>({
+    async pull(controller): Promise<void> {
+      const result = await puller.next();
+      if (!open) return;
+      if (result.done) return controller.close();
+      controller.enqueue(result.value);
+      for (const item of puller.atHand?.() ?? []) controller.enqueue(item);
+    },
+    cancel(reason): void {
+      open = false;
+      puller.release(reason);
+    },
+  }, { highWaterMark: 0 });
 }

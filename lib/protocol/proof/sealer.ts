@@ -2,6 +2,9 @@ import { HEADER_SIZE, putUint32 } from "../frames/envelope.ts";
 import { LONGEST_STRETCH, SEAL, SEAL_SIZE } from "../frames/protocol.ts";
 import { Digest } from "./digest.ts";
 
+/** A reader decodes a stretch all at once, and a megabyte of values would grow its heap. */
+const USUAL_STRETCH = 256 * 1024;
+
 /** Puts a seal before each stretch of a stream: its length, and the digest of all up to its end. */
 export class Sealer {
   #digest = new Digest();
@@ -20,7 +23,7 @@ export class Sealer {
     return seal;
   }
 
-  /** Some chunks with their seals. They are one stretch unless that would be too long. */
+  /** Some chunks with their seals. A stretch ends between two of them, unless it would be too long. */
   seal(chunks: readonly Uint8Array[]): Uint8Array[] {
     const sealed: Uint8Array[] = [];
     let stretch: Uint8Array[] = [];
@@ -39,6 +42,7 @@ export class Sealer {
       }
       stretch.push(chunk);
       room -= chunk.length;
+      if (LONGEST_STRETCH - room >= USUAL_STRETCH) close();
     }
     if (room < LONGEST_STRETCH) close();
     return sealed;
