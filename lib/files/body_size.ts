@@ -30,6 +30,9 @@ export interface QuickBody {
   [AT_ONCE](): Uint8Array | undefined;
 }
 
+/** The method by which a reader tells a body that it transfers no chunk, and so needs no copies. */
+export const SHARE: unique symbol = /* @__PURE__ */ Symbol("share");
+
 /** The whole of a small body that needs no waiting, and has any size that was promised. */
 export function bytesAtHand({ body, size }: FileInput): Uint8Array | undefined {
   const bytes = body instanceof Uint8Array ? body : (body as Partial<QuickBody>)[AT_ONCE]?.();

@@ -4,7 +4,7 @@ import type { Reading } from "../stream/response.ts";
 import type { ResponseReader } from "../stream/response_reader.ts";
 import { pull, type Puller, streamOf } from "../util/iterate.ts";
 import { quote } from "../util/words.ts";
-import { AT_ONCE, type QuickBody, withSize } from "./body_size.ts";
+import { AT_ONCE, type QuickBody, SHARE, withSize } from "./body_size.ts";
 import type { Entry, FileEntry } from "./entry.ts";
 import { readTar, type TarFile } from "./tar_reader.ts";
 
@@ -20,6 +20,8 @@ export function entriesOf(reader: ResponseReader<unknown>, keep: boolean): Readi
   let turn = 0;
   let left = false;
   let current: TarFile | undefined;
+  /** The turn of the last file whose chunks may share their buffers. */
+  let shared = 0;
 
   // One chunk can hold many entries, and none of them may follow a cancellation.
   function heedCancellation(): void {
@@ -33,7 +35,9 @@ export function entriesOf(reader: ResponseReader<unknown>, keep: boolean): Readi
       async next(): Promise<IteratorResult<Uint8Array>> {
         heedCancellation();
         const result = turn === mine ? await chunks.next() : DONE;
-        if (turn === mine) return result.done ? DONE : { value: unshared(result.value) };
+        if (turn === mine) {
+          return result.done ? DONE : shared === mine ? result : { value: unshared(result.value) };
+        }
         if (left) throw canceled();
         throw misuse(`cannot read ${quote(path)}: the response has moved past it`);
       },
@@ -49,7 +53,7 @@ export function entriesOf(reader: ResponseReader<unknown>, keep: boolean): Readi
     const stream = streamOf({ next: () => open().next(), release: () => open().release() });
     const atOnce = (): Uint8Array | undefined =>
       file.body instanceof Uint8Array && !chunks && turn === mine ? file.body : undefined;
-    return Object.assign(stream, { [AT_ONCE]: atOnce });
+    return Object.assign(stream, { [AT_ONCE]: atOnce, [SHARE]: () => shared = mine });
   }
 
   async function kept(chunks: Puller<Uint8Array>): Promise<Puller<Uint8Array>> {

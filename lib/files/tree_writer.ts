@@ -2,7 +2,7 @@ import { codeOf, disk, type OpenFile } from "../host/disk.ts";
 import { isWindows } from "../host/runtime.ts";
 import { iterate, pull, type Source } from "../util/iterate.ts";
 import { nextTurn } from "../util/turn.ts";
-import { bytesAtHand, exactly, sizeOfChunk } from "./body_size.ts";
+import { bytesAtHand, exactly, SHARE, sizeOfChunk } from "./body_size.ts";
 import type { EntryInput, FileInput, SymlinkEntry } from "./entry.ts";
 import { treePath, windowsFlaw } from "./paths.ts";
 import { Folders } from "./tree_folders.ts";
@@ -143,6 +143,7 @@ class Writer {
     });
     try {
       try {
+        (body as { [SHARE]?(): void })[SHARE]?.();
         const chunks = chunksOf(body);
         for await (
           const chunk of size === undefined ? iterate(chunks) : exactly(chunks, { path, size })
