@@ -1,4 +1,4 @@
-import { CommandError, incomplete } from "../stream/error.ts";
+import { CommandError } from "../stream/error.ts";
 import { messageOf } from "../util/words.ts";
 
 /** Nobody is listening, so the command did not run and may run elsewhere. */
@@ -36,9 +36,4 @@ export function noWebSocket(
     details: status && { status },
     cause,
   });
-}
-
-/** The connection failed after the request may have arrived. */
-export function noAnswer(cause: unknown): CommandError {
-  return incomplete(`the connection ended with no response (${messageOf(cause)})`, cause);
 }
