@@ -18,6 +18,11 @@ export function isBlob(value: unknown): value is Blob {
   return typeof (value as Blob | null)?.stream === "function";
 }
 
+/** Whether a value is a `FormData`, without the class, which Node takes 30 ms to load. */
+function isFormData(value: unknown): value is FormData {
+  return (value as { [Symbol.toStringTag]?: string } | null)?.[Symbol.toStringTag] === "FormData";
+}
+
 /** The call that an upload belongs to. */
 export type UploadOwner = Pick<CallControl, "onEnd">;
 
@@ -31,7 +36,7 @@ export async function* toEntries(
   owner?: UploadOwner,
   { wordOf }: { wordOf?(item: unknown): unknown } = {},
 ): AsyncGenerator<EntryInput> {
-  if (upload instanceof FormData) {
+  if (isFormData(upload)) {
     for (const [field, value] of upload) {
       if (typeof value !== "string") yield toEntry(value);
       else throw clientError(`the form field ${quote(field)} is not a file`);
