@@ -8,7 +8,7 @@ import { canceled, type CommandError, incomplete } from "../stream/error.ts";
 import type { Limits } from "../stream/limits.ts";
 import type { Sink } from "../stream/views.ts";
 import type { Puller } from "../util/iterate.ts";
-import { messageOf } from "../util/words.ts";
+import { mediaTypeOf, messageOf } from "../util/words.ts";
 import type { WireSettings } from "./remote_options.ts";
 
 /**
@@ -71,11 +71,6 @@ export interface WireResponse {
   trailer?(name: string): string | undefined;
 }
 
-/** The type of an answer, without its parameters. */
-export function mediaTypeOf(response: WireResponse): string {
-  return response.header("content-type")?.split(";", 1)[0]?.trim().toLowerCase() ?? "";
-}
-
 const FRAMED_AND_SEALED = FRAMED + SEALED;
 
 /** A decoder for an answer, if it is in the framed dialect. */
@@ -85,7 +80,7 @@ export function decoderFor(
 ): FramedDecoder | undefined {
   const type = response.header("content-type");
   const sealed = type === FRAMED_AND_SEALED;
-  if (sealed || type === FRAMED || mediaTypeOf(response) === FRAMED) {
+  if (sealed || type === FRAMED || mediaTypeOf(type) === FRAMED) {
     return new FramedDecoder(limits, { upload, sealed });
   }
 }

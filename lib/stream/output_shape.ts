@@ -2,8 +2,6 @@ import { quote } from "../util/words.ts";
 import { misuse } from "./error.ts";
 import { type Head, isMediaType, type Values } from "./events.ts";
 
-export { isMediaType };
-
 /** Holds a command to what it said of its output: its kind and its length. */
 export class OutputShape {
   #head: Head | undefined;
