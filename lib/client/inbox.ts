@@ -3,6 +3,7 @@ import {
   type Batch,
   type BatchSource,
   type CallEvent,
+  type End,
   type Head,
   isMediaType,
 } from "../stream/events.ts";
@@ -27,9 +28,17 @@ export class Inbox implements Sink, BatchSource {
   #cleanups: (() => void)[] = [];
   /** Wakes the reader of an empty inbox, or the writer of a full one. */
   #wake: (() => void) | undefined;
+  #source: BatchSource | undefined;
+
+  /** Has the reader take all batches from a channel of this process, the last one too. */
+  readFrom(source: BatchSource): void {
+    this.#source = source;
+    this.#wake?.();
+  }
 
   async read(): Promise<Batch> {
-    if (this.#batch.length === 0) await this.#sleep();
+    if (!this.#source && this.#batch.length === 0) await this.#sleep();
+    if (this.#source) return this.#source.read();
     this.#weight = 0;
     this.#wake?.();
     return this.#batch.splice(0);
@@ -53,23 +62,26 @@ export class Inbox implements Sink, BatchSource {
 
   /** Ends the call as its sender did. */
   settle(error?: CommandError): void {
-    if (!this.open) return;
-    this.open = false;
-    this.#batch.push({ type: "end", error, exitCode: this.#exitCode });
-    this.#wake?.();
-    for (const cleanup of this.#cleanups) cleanup();
+    this.#end({ type: "end", error, exitCode: this.#exitCode });
   }
 
   stop(reason: CommandError): void {
-    if (!this.open) return;
-    this.#exitCode = undefined;
-    this.settle(reason);
-    this.stopper.fire(reason);
+    this.#end({ type: "end", error: reason }, reason);
   }
 
   onEnd(cleanup: () => void): void {
     if (this.open) this.#cleanups.push(cleanup);
     else cleanup();
+  }
+
+  #end(end: End, reason?: CommandError): void {
+    if (!this.open) return;
+    this.open = false;
+    this.#batch.push(end);
+    this.#wake?.();
+    // A cleanup may pass the reason on.
+    if (reason) this.stopper.fire(reason);
+    for (const cleanup of this.#cleanups) cleanup();
   }
 
   #sleep(): Promise<void> {

@@ -1,12 +1,6 @@
-import type { CommandRequest } from "../command/request.ts";
-import type { Executor } from "../execute/executor.ts";
+import type { Executor, ExecutorInto } from "../execute/executor.ts";
 import { clientError, CommandError } from "../stream/error.ts";
 import type { Sink } from "../stream/views.ts";
-
-/** An executor that writes to something other than an emitter. */
-export interface ExecutorInto<Out> {
-  execute(request: CommandRequest, out: Out): Promise<void>;
-}
 
 /** The way to a server. It hands over whole batches, so a call needs no emitter and no channel. */
 export type Remote = ExecutorInto<Sink>;

@@ -9,7 +9,7 @@ import {
   withoutSourcePaths,
 } from "../command/input.ts";
 import type { CommandRequest } from "../command/request.ts";
-import type { Executor } from "../execute/executor.ts";
+import type { Executor, ExecutorInto } from "../execute/executor.ts";
 import type { EntryInput, Upload } from "../files/entry.ts";
 import type { UploadOwner } from "../files/upload.ts";
 import { clientError, CommandError } from "../stream/error.ts";
@@ -20,7 +20,7 @@ import type { Client } from "./client_types.ts";
 import { remoteAt } from "./http_executor.ts";
 import { Inbox } from "./inbox.ts";
 import { type CallOptions, type Common, launch } from "./launch.ts";
-import { isAddress, onFirstCall, type Remote, remotes } from "./remote.ts";
+import { isAddress, onFirstCall, remotes } from "./remote.ts";
 
 /** Where calls go: the address of a server, or an executor. */
 export type Target = string | URL | Executor;
@@ -32,9 +32,9 @@ type Start = (
 ) => CommandResponse;
 
 function starterFor(target: Target): Start {
-  const usual: Remote = isAddress(target)
+  const usual: ExecutorInto<Inbox> = isAddress(target)
     ? remoteAt(target)
-    : onFirstCall(async () => (await import("../execute/foreign_emitter.ts")).intoSinks(target));
+    : onFirstCall(async () => (await import("../execute/foreign_emitter.ts")).withChannels(target));
   return (options, build) => {
     const inbox = new Inbox();
     return launch(inbox, {

@@ -27,3 +27,8 @@ export interface Executor {
    */
   execute(request: CommandRequest, out: Emitter): Promise<void>;
 }
+
+/** An executor that writes to something other than an emitter. */
+export interface ExecutorInto<Out> {
+  execute(request: CommandRequest, out: Out): Promise<void>;
+}

@@ -1,17 +1,16 @@
-import type { CommandRequest } from "../command/request.ts";
 import { Channel } from "../stream/channel.ts";
 import { ChannelEmitter } from "../stream/channel_emitter.ts";
 import { batchCopier } from "../stream/copy.ts";
 import { withCursor } from "../stream/cursor.ts";
 import type { Emitter, RunEmitter } from "../stream/emitter.ts";
 import { canceled, CommandError } from "../stream/error.ts";
-import { asNote, type CallEvent, endOf } from "../stream/events.ts";
+import { asNote, type BatchSource, type CallEvent, endOf } from "../stream/events.ts";
 import { closeAfter } from "../stream/pipes.ts";
 import type { Stopper } from "../stream/stopper.ts";
-import type { Inlet, Sink } from "../stream/views.ts";
+import type { Inlet, Sink, Stoppable } from "../stream/views.ts";
 import { atMost } from "../util/turn.ts";
 import { CLEANUP_MS } from "./deadline.ts";
-import type { Executor } from "./executor.ts";
+import type { Executor, ExecutorInto } from "./executor.ts";
 
 /** An executor's work. */
 export interface Work {
@@ -93,28 +92,30 @@ export class ChannelSink implements Sink {
   }
 }
 
-/** An executor that hands over whole batches. */
-export interface SinkExecutor {
-  execute(request: CommandRequest, sink: Sink): Promise<void>;
-}
-
-/** Lets such an executor write to emitters. */
-export function overSinks(executor: SinkExecutor): Executor {
+/** Lets an executor that hands over whole batches write to emitters. */
+export function overSinks(executor: ExecutorInto<Sink>): Executor {
   return {
     execute: (request, out) =>
       onChannel(out, { run: (channel) => executor.execute(request, new ChannelSink(channel)) }),
   };
 }
 
-/** Lets any executor write to sinks, through a channel for each call. */
-export function intoSinks(executor: Executor): SinkExecutor {
+/** A call that has no channel, and can be given one to read from. */
+export interface Borrower extends Stoppable {
+  readFrom(source: BatchSource): void;
+}
+
+/** Lets any executor take such calls, through a channel for each. */
+export function withChannels(executor: Executor): ExecutorInto<Borrower> {
   return {
-    async execute(request, sink): Promise<void> {
-      if (!sink.open) return;
+    async execute(request, call): Promise<void> {
+      if (!call.open) return;
       const channel = new Channel();
-      sink.onEnd(() => channel.ending || channel.stop(sink.stopper.reason ?? canceled()));
-      closeAfter(channel, executor.execute(request, emitterFor(channel)));
-      while (await sink.copy(await channel.read()));
+      const run = async (): Promise<void> => await executor.execute(request, emitterFor(channel));
+      call.readFrom(channel);
+      call.onEnd(() => call.stopper.reason && channel.stop(call.stopper.reason));
+      closeAfter(channel, run());
+      await new Promise<void>((resolve) => channel.onEnd(resolve));
     },
   };
 }

@@ -14,6 +14,7 @@ import {
   type Executor,
   httpExecutor,
 } from "../../mod.ts";
+import { until } from "../support/process.ts";
 
 const head = (head: Head): CallEvent => ({ type: "head", head });
 const values = (cursors?: string[]): CallEvent => ({ type: "values", values: [1], cursors });
@@ -67,7 +68,7 @@ Deno.test("an inbox ends once, and an end that has arrived is no success until i
   const error = canceled();
   inbox.stop(error);
   inbox.settle();
-  assertEquals(await inbox.read(), [values(), { type: "end", error, exitCode: undefined }]);
+  assertEquals(await inbox.read(), [values(), { type: "end", error }]);
   assertEquals(await inbox.copy([values()]).catch((thrown) => thrown), error);
 });
 
@@ -85,6 +86,44 @@ Deno.test("cancelling a call with no tree stops an executor of the application's
     break;
   }
   await stopped.promise;
+});
+
+Deno.test("an application's executor learns why a call with no tree stopped, and loses no value", async () => {
+  const controller = new AbortController();
+  const cause = new Error("enough");
+  let reason: CommandError | undefined;
+  const executor: Executor = {
+    async execute(_, out) {
+      out.signal.addEventListener("abort", () => reason = out.signal.reason);
+      for (let i = 0; i < 3000; i++) out.emit(i);
+      await new Promise(() => {});
+    },
+  };
+  const client = createUntypedClient(executor);
+  const aborted = client("any", {}, { signal: controller.signal });
+  await aborted[Symbol.asyncIterator]().next();
+  controller.abort(cause);
+  assertEquals(reason?.cause, cause);
+
+  const late = client("any", {}, { timeout: 1 });
+  await until(() => reason?.cause !== cause, "the deadline");
+  assertEquals(reason?.kind, "timeout");
+  let count = 0;
+  await assertRejects(
+    async () => {
+      for await (const _ of late) count++;
+    },
+    CommandError,
+    "timed out",
+  );
+  assertEquals(count, 3000);
+});
+
+Deno.test("a client with no tree passes on no empty chunk of an answer with no frames", async () => {
+  const body = ReadableStream.from([0, 2, 0].map((size) => new Uint8Array(size)));
+  const fetch = () => new Response(body, { headers: { "x-stream-output": "1" } });
+  const client = createUntypedClient(httpExecutor("localhost:1", { fetch }));
+  assertEquals(await client("any"), [new Uint8Array(2)]);
 });
 
 Deno.test("a client with no tree calls an execute function that was replaced after it was made", async () => {

@@ -18,9 +18,11 @@ export async function plainDecoder(
 ): Promise<EventDecoder> {
   if (format === "bytes") {
     return {
-      push: ({ buffer, byteOffset, length }) => [
-        { type: "bytes", bytes: new Uint8Array(buffer, byteOffset, length) },
-      ],
+      push({ buffer, byteOffset, length }): CallEvent[] {
+        // This throws for a chunk that is empty only because its buffer was transferred.
+        const bytes = new Uint8Array(buffer, byteOffset, length);
+        return length > 0 ? [{ type: "bytes", bytes }] : [];
+      },
       end: () => [{ type: "end", error: lateError?.() }],
     };
   }
