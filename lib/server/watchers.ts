@@ -1,4 +1,4 @@
-import type { EndedCall, Extension } from "../execute/extension.ts";
+import type { ArrivingCall, EndedCall, Extension } from "../execute/extension.ts";
 import type { Channel } from "../stream/channel.ts";
 import { CommandError, misuse } from "../stream/error.ts";
 import { deferred } from "../util/turn.ts";
@@ -11,6 +11,20 @@ export interface Passage {
   readonly channel: Channel;
   path?: readonly string[];
   identity?: string;
+}
+
+/** A transport's headers may only look like a `Headers`, so a hook that asks gets a real one. */
+class Arriving implements ArrivingCall {
+  #given: Headers;
+  #headers: Headers | undefined;
+
+  constructor(given: Headers) {
+    this.#given = given;
+  }
+
+  get headers(): Headers {
+    return this.#headers ??= new Headers(this.#given);
+  }
 }
 
 /** The hooks that see every call. One that fails is logged, and the call goes on. */
@@ -35,6 +49,7 @@ export class Watchers {
   /** Calls `start` once, at once, inside the hooks, and tells them when the call has ended. */
   watch(passage: Passage, start: () => void): void {
     const ended = this.#ending(passage);
+    const arriving = new Arriving(passage.call.request.headers);
     const enter = (depth: number): void => {
       const extension = this.#around[depth];
       if (!extension) return start();
@@ -47,7 +62,7 @@ export class Watchers {
         return ended;
       };
       this.#safely(() => {
-        const result = extension.aroundCall!({ headers: passage.call.request.headers }, proceed);
+        const result = extension.aroundCall!(arriving, proceed);
         if (!entered) throw misuse("an extension's aroundCall did not call proceed at once");
         return result;
       });

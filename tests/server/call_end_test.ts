@@ -1,14 +1,17 @@
 import { assert, assertEquals } from "@std/assert";
 import { AsyncLocalStorage } from "node:async_hooks";
+import { serve } from "../../host.ts";
 import {
   command,
   createClient,
+  createUntypedClient,
   type EndedCall,
   type Extension,
   httpExecutor,
   option,
   socketExecutor,
   webSocketConnection,
+  webSocketExecutor,
 } from "../../mod.ts";
 import { settle } from "../faults/calls.ts";
 import probe from "../fixtures/probe.ts";
@@ -121,4 +124,18 @@ Deno.test("a command runs inside the extensions, the first outermost", async () 
   await using server = guarded({ extensions, authenticate: () => Promise.resolve({}) }, tree);
   assertEquals((await server.ask("", { headers: { x: "x" } })).text, '"xab"\n');
   assertEquals((await Promise.all(ends)).map(({ path }) => path), [[], []]);
+});
+
+Deno.test("an extension is given real headers", async () => {
+  const seen: Headers[] = [];
+  const extensions: Extension[] = [{
+    aroundCall({ headers }, proceed) {
+      seen.push(headers);
+      proceed();
+    },
+  }];
+  await using server = serve(command({ run: () => 1 }), { listen: "127.0.0.1:0", extensions });
+  await using socket = webSocketExecutor(server.url);
+  for (const target of [server.url, socket]) await createUntypedClient(target)("");
+  assertEquals(seen.map((headers) => headers instanceof Headers), [true, true]);
 });
