@@ -1,5 +1,6 @@
 /** What `fetch` can do and say outside a browser. */
 import { notConnected, unreachable } from "../protocol/connection_errors.ts";
+import { unshared } from "../stream/chunks.ts";
 import { CommandError } from "../stream/error.ts";
 import { utf8 } from "../util/bytes.ts";
 import { pull, streamOf } from "../util/iterate.ts";
@@ -11,7 +12,15 @@ export async function streamedBody(request: WireRequest, onRead: () => void): Pr
   const chunks = body?.entries
     ? (await import("./wire_body.ts")).bodyChunks(request)
     : pull(body ? [utf8(body.prelude)] : []);
-  return streamOf({ release: chunks.release, next: () => (onRead(), chunks.next()) });
+  return streamOf({
+    release: chunks.release,
+    async next(): Promise<IteratorResult<Uint8Array, unknown>> {
+      onRead();
+      const result = await chunks.next();
+      // Small files share a buffer, even with other calls, and an application's `fetch` may transfer it.
+      return result.done ? result : { value: unshared(result.value) };
+    },
+  });
 }
 
 /** How runtimes say that a request never left. */

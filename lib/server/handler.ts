@@ -1,7 +1,9 @@
 import type { Command } from "../command/command.ts";
 import type { EnvSetting, NoEnvNeeded, OptionsParameter } from "../execute/environment.ts";
 import type { Root } from "../execute/local.ts";
-import { toResponse, WebRequest } from "../host/listen_web.ts";
+import type { Reply } from "../host/listen_types.ts";
+import { isReply, isStreamed, toResponse, WebRequest } from "../host/listen_web.ts";
+import { unshared } from "../stream/chunks.ts";
 import { checkSettings } from "../util/settings.ts";
 import { Front } from "./front.ts";
 import type { IncomingCall } from "./incoming.ts";
@@ -74,12 +76,28 @@ export function handlerFor(tree: Command, options: HandlerSettings & { env?: unk
   const front = new Front(tree, options);
   front.started.catch(console.error);
   const handle = (request: Request, info?: unknown, context?: unknown): Promise<Response> =>
-    front.answer(new WebRequest(request, { info }), context as IncomingCall["context"]).then(
-      toResponse,
-    );
+    front.answer(new WebRequest(request, { info }), context as IncomingCall["context"])
+      .then(toOwnResponse);
   return Object.assign(handle, {
     [SERVICE]: front.service,
     guard: (request: Request) => front.guard(new WebRequest(request))?.then(toResponse),
     shutdown: (options: ShutdownOptions = {}) => front.shutdown(graceOf(options)),
+  });
+}
+
+/** Whoever reads a handler's response may transfer its chunks, so no two of them share a buffer. */
+function toOwnResponse(reply: Reply | Response): Response {
+  if (!isReply(reply) || !isStreamed(reply.body)) return toResponse(reply);
+  const { body } = reply;
+  return toResponse({
+    ...reply,
+    body: {
+      async next(): Promise<IteratorResult<Uint8Array, unknown>> {
+        const result = await body.next();
+        return result.done ? result : { value: unshared(result.value) };
+      },
+      atHand: () => body.atHand?.().map(unshared) ?? [],
+      release: (reason) => body.release(reason),
+    },
   });
 }

@@ -21,7 +21,7 @@ export class Outbox {
   #start = 0;
   #end = 0;
 
-  /** If it `lends`, its chunks are views of a buffer that it goes on filling. */
+  /** If it `lends`, its chunks are views of buffers that are still in use. Otherwise they are copies. */
   constructor({ lends }: { lends: boolean }) {
     this.#lends = lends;
   }
@@ -42,7 +42,7 @@ export class Outbox {
     putUint32(block, at + HEADER_SIZE, id);
     this.#end += apart ? PREFIX : PREFIX + size;
     this.added += PREFIX + size;
-    if (apart) this.#chunks.push(this.#cut(), payload as Uint8Array);
+    if (apart) this.#chunks.push(this.#cut(), this.#leaving(payload as Uint8Array));
   }
 
   /** The next write, if anything waits. */
@@ -65,6 +65,10 @@ export class Outbox {
   #cut(): Uint8Array {
     const chunk = this.#block.subarray(this.#start, this.#end);
     this.#start = this.#end;
-    return this.#lends ? chunk : chunk.slice();
+    return this.#leaving(chunk);
+  }
+
+  #leaving(chunk: Uint8Array): Uint8Array {
+    return this.#lends ? chunk : new Uint8Array(chunk);
   }
 }
