@@ -1,4 +1,5 @@
 import { Channel } from "../stream/channel.ts";
+import { intact } from "../stream/chunks.ts";
 import { canceled, clientError } from "../stream/error.ts";
 import { endOf } from "../stream/events.ts";
 import { closeAfter } from "../stream/pipes.ts";
@@ -61,7 +62,7 @@ export function encodeMultipart(
     closeAfter(channel, write());
     while (true) {
       const batch = await channel.read();
-      yield batch.flatMap((event) => event.type === "bytes" ? [event.bytes] : []);
+      yield batch.flatMap((event) => event.type === "bytes" ? [intact(event.bytes)] : []);
       const end = endOf(batch);
       if (end?.error) throw end.error;
       if (end) return;

@@ -1,3 +1,4 @@
+import { LONG_RUN } from "../util/heap.ts";
 import { isStream, pull, type Puller } from "../util/iterate.ts";
 import { ignore } from "../util/turn.ts";
 
@@ -6,7 +7,6 @@ const SMALLEST_READ = 4 * 1024;
 const USUAL_READ = 64 * 1024;
 /** Deno's buffer never shrinks, so a read grows to this only after a long run with no burst. */
 const LARGEST_READ = 256 * 1024;
-const LONG_RUN = 4 * 1024 * 1024;
 /** Room for an HTTP chunk's framing, without which a chunk of a usual size takes one read more. */
 const FRAMING = 32;
 /** A burst begins when the backlog may have grown to this. */

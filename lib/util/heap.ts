@@ -2,7 +2,7 @@
 const LARGE_BLOCK = 31 * 1024 * 1024;
 
 /** After so many bytes, a transfer counts as long. */
-export const LONG_RUN = 8 * 1024 * 1024;
+export const LONG_RUN = 4 * 1024 * 1024;
 
 let prepared = false;
 
