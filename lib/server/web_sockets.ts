@@ -47,11 +47,7 @@ function carrierOn(socket: WebSocket): Carrier {
     read(take): Promise<void> {
       socket.binaryType = "arraybuffer";
       socket.addEventListener("message", ({ data }) => {
-        try {
-          take(typeof data === "string" ? utf8(data) : new Uint8Array(data));
-        } catch (error) {
-          ended.reject(error);
-        }
+        take(typeof data === "string" ? utf8(data) : new Uint8Array(data));
       });
       for (const type of ["error", "close"]) socket.addEventListener(type, () => ended.resolve());
       return ended.promise;

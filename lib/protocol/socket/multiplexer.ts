@@ -120,8 +120,13 @@ export class Multiplexer {
 
   #take(chunk: Uint8Array): Promise<void> | undefined {
     if (this.error !== undefined) return;
-    this.#decoder.add(chunk);
-    for (let frame; (frame = this.#decoder.next());) this.#dispatch(frame);
+    try {
+      this.#decoder.add(chunk);
+      for (let frame; (frame = this.#decoder.next());) this.#dispatch(frame);
+    } catch (error) {
+      // At once, since a carrier may hand over its next chunk in the same turn.
+      this.close(error);
+    }
     this.#watch();
     // A client always reads, so the two sides cannot wait for each other.
     if (this.#onOpen && this.#backlog > BACKLOG) return this.#writing;
