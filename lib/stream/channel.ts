@@ -53,9 +53,9 @@ export class Channel implements Inlet, BatchSource {
     return this.#ended && { end: this.#ended, reports: this.#reports };
   }
 
-  /** Whether the consumer has had every result and error so far, and waits for more. */
+  /** Whether the consumer has had every result and error so far, and no byte is owed to it. */
   get drained(): boolean {
-    return !this.#checking && this.#batcher.drained;
+    return !this.#checking && this.#shape.whole && this.#batcher.drained;
   }
 
   read(): Promise<Batch> {

@@ -14,6 +14,11 @@ export class OutputShape {
     return this.#started;
   }
 
+  /** Whether the output has any exact length that was promised. */
+  get whole(): boolean {
+    return !this.#head?.exact || this.#sent === this.#head.length;
+  }
+
   /** Whether the output has begun as values, and these can follow unchecked. */
   takes({ cursors }: Values): boolean {
     return this.#started && this.#bytes === false && (!this.#head?.resumable || Boolean(cursors));
@@ -81,9 +86,9 @@ export class OutputShape {
 
   /** Checks that the output may end here. */
   admitEnd(): void {
-    if (!this.#head?.exact || this.#sent === this.#head.length) return;
+    if (this.whole) return;
     throw misuse(
-      `the command promised exactly ${this.#head.length} bytes and sent ${this.#sent}`,
+      `the command promised exactly ${this.#head!.length} bytes and sent ${this.#sent}`,
     );
   }
 }
