@@ -53,6 +53,14 @@ const app = command({
         process.exit(0);
       },
     }),
+    "exit-short": command({
+      async run(_, out) {
+        out.setLength(10, { exact: true });
+        await out.emit(new Uint8Array(5));
+        await sleep(20);
+        process.exit(0);
+      },
+    }),
     "exit-held": command({
       async run(_, out) {
         await out.emit("first");
@@ -62,12 +70,14 @@ const app = command({
       display: async (response, out) => await out.emit((await response).join()),
     }),
     reload: command({
-      args: { when: arg.choice(["early", "late"]) },
+      args: { when: arg.choice(["early", "late", "briefly"]) },
       preRun: ({ args }) => void (args.when === "early" && process.on("SIGHUP", reloaded)),
       async run({ args, signal }, out) {
-        if (args.when === "late") process.on("SIGHUP", reloaded);
+        if (args.when !== "early") process.on("SIGHUP", reloaded);
+        if (args.when === "briefly") process.off("SIGHUP", reloaded);
         await out.emit("waiting");
         await aborted(signal);
+        console.error("tidied");
       },
     }),
     "exit-code": command({ run: () => void (process.exitCode = 7) }),

@@ -120,6 +120,9 @@ export const SLOW_PROCESS_CASES: Record<string, Case> = {
     const held = await run([...app, "exit-held"]);
     assertEquals([held.code, held.stdout], [1, ""]);
     assertMatch(held.stderr, EXITED);
+    const short = await run([...app, "exit-short"]);
+    assertEquals(short.code, 1);
+    assertMatch(short.stderr, EXITED);
 
     await using dir = await tempDir();
     await using child = new Background([...app, "exit-after", `--until=${dir.path}/go`]);
@@ -139,6 +142,7 @@ export const SLOW_PROCESS_CASES: Record<string, Case> = {
       child.kill("SIGTERM");
       assertEquals(await child.exited, 143, when);
     }
+    assertEquals(await signalled([...app, "reload", "briefly"], "SIGHUP"), ["SIGHUP", "tidied\n"]);
   },
 
   async "a command that waits only for its signal goes on waiting"(app) {

@@ -121,22 +121,28 @@ function resourceCount(): number {
   return resources ? Object.keys(resources).length : NaN;
 }
 
-function bind(): void {
-  for (const each of bound) {
-    const before = each[0] === "SIGHUP" && resourceCount();
-    Deno.addSignalListener(...each);
-    if (before && before === resourceCount()) Deno.removeSignalListener(...each);
-  }
+function bindOne(each: typeof bound[number]): void {
+  const before = each[0] === "SIGHUP" && resourceCount();
+  Deno.addSignalListener(...each);
+  if (before && before === resourceCount()) Deno.removeSignalListener(...each);
 }
 
-/** An application that listens for a hang-up, to read its settings again for instance, keeps it. */
+function bind(): void {
+  bound.forEach(bindOne);
+}
+
+/** An application keeps a hang-up, to read its settings again for instance, while it listens. */
 function yieldHangUp(): void {
-  const { addSignalListener } = Deno;
-  Deno.addSignalListener = (signal, listener) => {
-    addSignalListener(signal, listener);
-    const [, ours] = bound.find(([name]) => name === "SIGHUP") ?? [];
-    if (signal === "SIGHUP" && ours && ours !== listener) Deno.removeSignalListener(signal, ours);
-  };
+  for (const name of ["addSignalListener", "removeSignalListener"] as const) {
+    const usual = Deno[name];
+    Deno[name] = (signal, listener) => {
+      usual(signal, listener);
+      const ours = bound.find(([each]) => each === "SIGHUP");
+      if (signal !== "SIGHUP" || !ours || ours[1] === listener) return;
+      Deno.removeSignalListener(...ours);
+      if (name === "removeSignalListener") bindOne(ours);
+    };
+  }
 }
 
 /**
