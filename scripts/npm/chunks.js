@@ -9,7 +9,7 @@
  */
 const CHUNKS = {
   // A plain local run, with a few modules that are too small to be worth a file.
-  core: /^(mod|cli)\.ts$|^lib\/(execute\/middleware|host\/\w+\/output)/,
+  core: /^(mod|cli)\.ts$|^lib\/(execute\/middleware|host\/\w+\/output|util\/(heap|slab))/,
   // These bring in another package, which must not load before it is needed.
   ignore: /^lib\/files\/ignore_rules/,
   xml: /^lib\/encoding\/xml/,
@@ -20,7 +20,7 @@ const CHUNKS = {
 
   host: /^(host|deno)\.ts|^lib\/cli\/extended/,
   // What a plain call to a daemon needs: first the part that a server needs too.
-  protocol: /^lib\/(protocol\/(abilities|http1_|pump|query|frames\/decode)|util\/heap)/,
+  protocol: /^lib\/protocol\/(abilities|http1_|pump|query|frames\/decode)/,
   client: /^lib\/(client\/(wire_call|http1\/send)|cli\/target|host\/\w+\/connect)/,
   lookup: /^lib\/daemon\/target/,
   uploads: /^lib\/(files\/(?!tree_|multipart|part_|escape)|execute\/|cli\/(file_inputs|stdin))/,

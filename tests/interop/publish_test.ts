@@ -8,12 +8,12 @@ import { DENO } from "../packaging/consumer.ts";
 const DRY_RUN = [DENO, "publish", "--dry-run", "--allow-dirty"];
 const SLOW = { timeout: 300_000 };
 
-Deno.test("a dry run publishes the library alone, and warns only of the program's loader", async () => {
+Deno.test("a dry run publishes the library alone, and warns only of the program's two imports", async () => {
   const { code, stderr } = await run(DRY_RUN, { cwd: ROOT, ...SLOW });
   assertEquals(code, 0, stderr);
-  assertEquals(stderr.match(/^warning.*/gm), [
-    "warning[unanalyzable-dynamic-import]: unable to analyze dynamic import",
-  ]);
+  const warning = "warning[unanalyzable-dynamic-import]: unable to analyze dynamic import";
+  assertEquals(stderr.match(/^warning.*/gm), [warning, warning]);
+  assertStringIncludes(stderr, "/lib/mcp/program_command.ts:");
   assertStringIncludes(stderr, "/lib/cli/program/load.ts:");
   assertStringIncludes(stderr, `${ROOT}/LICENSE`);
   assert(!stderr.includes(`${ROOT}/tests/`), "tests would be published");

@@ -3,7 +3,7 @@ import { arg, command, createClient } from "../../mod.ts";
 import probe from "../fixtures/probe.ts";
 import { delay, until } from "../support/process.ts";
 import { TRANSPORTS } from "../support/transports.ts";
-import { MIB, open, testEach } from "./calls.ts";
+import { MIB, open, testEach } from "../faults/calls.ts";
 
 const BLOCK = new Uint8Array(MIB / 16);
 /** Far more than all the buffers on the way hold. */

@@ -4,8 +4,8 @@ import { assertEquals, assertMatch, assertNotMatch, assertStringIncludes } from 
 import config from "../../deno.json" with { type: "json" };
 import { ROOT, runOk, startServer } from "../support/process.ts";
 import { tempDir } from "../support/temp.ts";
-import { DENO } from "./consumer.ts";
-import { modulesOf } from "./graph.ts";
+import { DENO } from "../packaging/consumer.ts";
+import { modulesOf } from "../packaging/graph.ts";
 
 const VAULT = "examples/vault/main.ts";
 
