@@ -73,12 +73,54 @@ export interface CommandDefinition<A, O, I, Out, Env, F, C> extends CommandSetti
  *
  * @internal
  */
-export interface FullDefinition<A, O, I, Out, Env, F, C, E, Alias, Resumable, Local, Remote, G>
-  extends
-    Omit<
-      CommandDefinition<A, O, I, Out, Env, F, C>,
-      "commands" | "run" | "~types" | "aliases" | "resumable" | "localOnly" | "remoteOnly"
-    > {
+export interface FullDefinition<
+  A,
+  O,
+  I,
+  Out,
+  Env,
+  F,
+  C,
+  E,
+  Alias extends string,
+  Resumable extends boolean,
+  Local extends boolean,
+  Remote extends boolean,
+  G,
+> extends CommandSettings {
+  // The first of these are spelt out again, since an `Omit` adds 7% to the work of checking a tree.
+  /** The positional arguments, in order. */
+  readonly args?: A;
+  /** The options. Every command below accepts them too. */
+  readonly options?: O;
+  /** Options of the commands above that this one, or one below it, reads. */
+  readonly inherits?: I;
+  /** The type of environment that `run` needs. */
+  readonly env?: Typed<Env>;
+  /** What it emits. Without this, the type is that of what `run` returns. */
+  readonly output?: Out;
+  /**
+   * Runs once in the caller's process, before the call. It may throw to refuse
+   * the call, or return options to set.
+   */
+  readonly preRun?: (
+    call: NoInfer<Invocation<Readonly<PlainValues<A>>, Readonly<Values<O & I>>>>,
+  ) => NoInfer<void | Partial<Inputs<O & I>> | Promise<void | Partial<Inputs<O & I>>>>;
+  /** An encoder under the name of each encoding, such as `text`. Put it after `run`. */
+  readonly encoders?: Record<
+    string,
+    EncoderFor<Out, Produced<Out, F>, Invocation<PlainValues<A>, Values<O & I>>>
+  >;
+  /**
+   * Shows the whole response as text, where one line a value will not do. It runs
+   * once in the command line's process, and emits lines or bytes. It cannot hide
+   * the call's failure.
+   */
+  readonly display?: (
+    response: NoInfer<CommandResponse<Produced<Out, F>>>,
+    out: Emitter<string | Uint8Array>,
+    call: NoInfer<Invocation<PlainValues<A>, Values<O & I>>>,
+  ) => void | Promise<void>;
   /** The subcommands, by name. */
   readonly commands?: C;
   /**
