@@ -1,5 +1,5 @@
 import type { Sealer } from "../protocol/proof/sealer.ts";
-import { type Bytes, type Chunk, coalesce, concat, toBytes } from "../util/bytes.ts";
+import { type Bytes, type Chunk, coalesce, concat, sizeOf, toBytes } from "../util/bytes.ts";
 
 /** Small chunks are joined as they come: held for long, each would cost several times its size. */
 const JOINED_BYTES = 128 * 1024;
@@ -29,7 +29,7 @@ export class PendingOutput {
     const joined = coalesce(this.#chunks.splice(-this.#loose).map(toBytes));
     this.#chunks.push(...joined);
     // Text was counted in characters, and is now bytes.
-    this.size += joined.reduce((size, bytes) => size + bytes.length, 0) - this.#looseSize;
+    this.size += sizeOf(joined) - this.#looseSize;
     this.#loose = this.#looseSize = 0;
   }
 
